@@ -1,0 +1,63 @@
+"""Small tables for the terminal and the notebook."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+_MOST_ROWS = 20
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in value)
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e8 else f"{value:.4g}"
+
+
+def summary(arrays: Mapping[str, Any]) -> dict[str, Any]:
+    """Columns with the least, median and greatest entry of each array, leaving out NaN."""
+    present = [np.asarray(a)[~np.isnan(a)] for a in arrays.values()]
+    statistics: dict[str, Any] = {"min": np.min, "median": np.median, "max": np.max}
+    return {"quantity": list(arrays)} | {
+        name: [statistic(a) if a.size else np.nan for a in present]
+        for name, statistic in statistics.items()
+    }
+
+
+class Tabular:
+    """Shows an object as a title over the columns that its `_table` method gives."""
+
+    def _table(self) -> tuple[str, Mapping[str, Sequence[Any]]]:
+        raise NotImplementedError
+
+    def _rows(self) -> tuple[str, list[list[str]]]:
+        title, columns = self._table()
+        length = len(next(iter(columns.values())))
+        rows = [list(columns)]
+        rows += [[_cell(c[i]) for c in columns.values()] for i in range(min(length, _MOST_ROWS))]
+        if length > _MOST_ROWS:
+            title += f" (first {_MOST_ROWS} rows)"
+        return title, rows
+
+    def __repr__(self) -> str:
+        title, rows = self._rows()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join([title, *("  ".join(map(str.rjust, row, widths)) for row in rows)])
+
+    def _repr_html_(self) -> str:
+        title, (header, *body) = self._rows()
+
+        def line(tag: str, row: list[str]) -> str:
+            # Jupyter reads text between dollar signs as mathematics, unless they sit apart.
+            cells = (html.escape(cell).replace("$", "<span>$</span>") for cell in row)
+            return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
+
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(title)}</p>'
+            f'<div style="overflow-x: auto"><table class="dataframe">'
+            f"<thead>{line('th', header)}</thead>"
+            f"<tbody>{''.join(line('td', row) for row in body)}</tbody></table></div></div>"
+        )

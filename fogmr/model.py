@@ -1,0 +1,248 @@
+"""What is given: the devices, the task and the scheme."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+from types import MappingProxyType
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fogmr import formulas
+from fogmr._arguments import Array, choice, common_shape, count, real_array, refuse_oversize, spread
+from fogmr._display import Tabular, summary
+
+__all__ = ["BANDWIDTH", "MEAN_GAIN", "NOISE_DENSITY", "TABLE_I", "Fleet", "Scheme", "Task"]
+
+#: Table I's uniform ranges, in SI units.
+TABLE_I: Mapping[str, tuple[float, float]] = MappingProxyType(
+    {
+        "kappa": (1e-28, 1e-27),
+        "cycles_per_bit": (500.0, 1500.0),
+        "f_max": (1e9, 3e9),
+        "p_max": (0.010, 0.025),
+        "p_circuit": (0.010, 0.025),
+    }
+)
+#: Table I draws a complex Gaussian amplitude, so the power gain is exponential with this mean.
+MEAN_GAIN = 1e-3
+#: Table I's bandwidth for each device, in Hz.
+BANDWIDTH = 15e3
+#: Table I's noise power spectral density, in W/Hz.
+NOISE_DENSITY = 1e-9
+
+_DEVICE_FIELDS = ("kappa", "cycles_per_bit", "f_max", "gain", "p_max", "p_circuit")
+
+
+class Scheme(StrEnum):
+    """The five schemes of Section V. ``Scheme("Blind-NoDFS")`` takes any letter case."""
+
+    OPT = "opt"
+    BLIND = "blind"
+    NODFS = "nodfs"
+    BLIND_NODFS = "blind-nodfs"
+    NOOPT = "noopt"
+
+    @classmethod
+    def _missing_(cls, value: object) -> Scheme:
+        return cls(choice("scheme", value, tuple(scheme.value for scheme in cls)))
+
+    @property
+    def label(self) -> str:
+        """The name as the paper spells it."""
+        return self.value.title().replace("Nodfs", "NoDFS").replace("Noopt", "NoOpt")
+
+    @property
+    def chooses_split(self) -> bool:
+        """Whether the loads are optimised, rather than equal."""
+        return self in (Scheme.OPT, Scheme.NODFS)
+
+    @property
+    def chooses_frequency(self) -> bool:
+        """Whether processors may run below `f_max` (dynamic frequency scaling)."""
+        return self in (Scheme.OPT, Scheme.BLIND)
+
+    @property
+    def chooses_power(self) -> bool:
+        """Whether radios may transmit below `p_max`."""
+        return self is not Scheme.NOOPT
+
+
+@dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
+class Fleet(Tabular):
+    """N devices around one access point, or a batch of such fleets.
+
+    The six device parameters are arrays shaped ``(N,)`` or ``(..., N)`` that broadcast against
+    each other, so a scalar stands for every device. ``fleet[i]`` picks from a batch.
+
+    Args:
+        kappa: Effective capacitance; a processor at frequency f draws ``kappa * f**3`` watts.
+        cycles_per_bit: Processor cycles for each bit of load.
+        f_max: Highest frequency, in Hz.
+        gain: Power gain of the uplink. A device with zero gain cannot send: it gets no load
+            where the split is optimised and makes an equal split infeasible, unless nothing
+            is shuffled. It still runs Reduce.
+        p_max: Highest transmit power, in W; may be infinite.
+        p_circuit: Power that the radio draws while it is on, in W; may be zero.
+        bandwidth: Each device's bandwidth, in Hz.
+        noise_density: Noise power spectral density at the access point, in W/Hz.
+        names: A name for each device, for tables and plots.
+    """
+
+    kappa: Array
+    cycles_per_bit: Array
+    f_max: Array
+    gain: Array
+    p_max: Array
+    p_circuit: Array
+    bandwidth: float
+    noise_density: float
+    names: tuple[str, ...] | None
+
+    def __init__(
+        self,
+        kappa: ArrayLike,
+        cycles_per_bit: ArrayLike,
+        f_max: ArrayLike,
+        gain: ArrayLike,
+        p_max: ArrayLike,
+        p_circuit: ArrayLike,
+        bandwidth: float = BANDWIDTH,
+        noise_density: float = NOISE_DENSITY,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        arrays = {
+            "kappa": real_array("kappa", kappa),
+            "cycles_per_bit": real_array("cycles_per_bit", cycles_per_bit),
+            "f_max": real_array("f_max", f_max),
+            "gain": real_array("gain", gain, zero=True),
+            "p_max": real_array("p_max", p_max, inf=True),
+            "p_circuit": real_array("p_circuit", p_circuit, zero=True),
+        }
+        for name, array in arrays.items():
+            if array.shape[-1:] == (0,):
+                raise ValueError(f"{name} is empty (shape {array.shape}): a fleet needs a device")
+        shape = common_shape(**{name: array.shape for name, array in arrays.items()}) or (1,)
+        refuse_oversize("fleet", shape)
+        vars(self).update({name: spread(array, shape) for name, array in arrays.items()})
+        for name, value in (("bandwidth", bandwidth), ("noise_density", noise_density)):
+            if np.ndim(value):
+                raise ValueError(f"{name} must be one number, got shape {np.shape(value)}")
+            vars(self)[name] = float(real_array(name, value))
+        if names is not None and (isinstance(names, str) or len(names) != shape[-1]):
+            raise ValueError(f"names must list one name for each of the {shape[-1]} devices")
+        vars(self)["names"] = None if names is None else tuple(map(str, names))
+
+    @classmethod
+    def random(
+        cls,
+        n_devices: int,
+        size: int | tuple[int, ...] | None = None,
+        rng: int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None = None,
+    ) -> Self:
+        """Draw one fleet from Table I, or a batch shaped `size`. `rng` is a seed or a generator.
+
+        >>> Fleet.random(10, size=1000, rng=0).gain.shape
+        (1000, 10)
+        """
+        batch = () if size is None else size if isinstance(size, tuple | list) else (size,)
+        shape = (*(count("size", n, 0) for n in batch), count("n_devices", n_devices))
+        refuse_oversize("size by n_devices", shape)
+        try:
+            generator = np.random.default_rng(rng)
+        except (TypeError, ValueError):
+            raise ValueError(f"rng must be a seed of 0 or more or a generator: {rng!r}") from None
+        drawn: dict[str, Any] = {
+            name: generator.uniform(*limits, shape) for name, limits in TABLE_I.items()
+        }
+        return cls(gain=generator.exponential(MEAN_GAIN, shape), **drawn)
+
+    @property
+    def n_devices(self) -> int:
+        """N, the number of devices in each fleet."""
+        return self.gain.shape[-1]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the batch; ``()`` for one fleet."""
+        return self.gain.shape[:-1]
+
+    def rate(self, power: ArrayLike) -> Array:
+        """Each device's uplink rate at `power`, in bit/s."""
+        heard = np.where(self.gain > 0, power, 0.0)  # infinite power cannot beat a zero gain
+        return formulas.uplink_rate(heard, self.gain, self.bandwidth, self.noise_density)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed."""
+        return dataclasses.replace(self, **changes)
+
+    def __getitem__(self, index: Any) -> Self:
+        if not self.shape:
+            raise IndexError("only a batch of fleets can be indexed; this is one fleet")
+        index = (*index, slice(None)) if isinstance(index, tuple) else (index, slice(None))
+        return self.replace(**{name: getattr(self, name)[index] for name in _DEVICE_FIELDS})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, f.name) for f in dataclasses.fields(self))
+
+    def _labels(self) -> Sequence[Any]:
+        return self.names or range(1, self.n_devices + 1)
+
+    def _table(self) -> tuple[str, Mapping[str, Any]]:
+        units = ("", "", " [Hz]", "", " [W]", " [W]")
+        columns = {n + u: getattr(self, n) for n, u in zip(_DEVICE_FIELDS, units, strict=True)}
+        title = (
+            f"N = {self.n_devices}, bandwidth {self.bandwidth:g} Hz, "
+            f"noise density {self.noise_density:g} W/Hz"
+        )
+        if self.shape:
+            return f"Fleets in a batch of shape {self.shape}: {title}", summary(columns)
+        return f"Fleet: {title}", {"device": self._labels()} | columns
+
+
+@dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
+class Task(Tabular):
+    """A Map-Reduce job. Each argument is a scalar, or an array shaped like the batch.
+
+    Args:
+        load: L, the bits to split among the devices.
+        deadline: The seconds allowed for Map, Shuffle and Reduce together.
+        beta: Bits of one intermediate result for each bit mapped.
+    """
+
+    load: Array
+    deadline: Array
+    beta: Array
+
+    def __init__(self, load: ArrayLike, deadline: ArrayLike, beta: ArrayLike) -> None:
+        arrays = {
+            "load": real_array("load", load, zero=True),
+            "deadline": real_array("deadline", deadline),
+            "beta": real_array("beta", beta, zero=True),
+        }
+        shape = common_shape(**{name: array.shape for name, array in arrays.items()})
+        vars(self).update({name: spread(array, shape)[()] for name, array in arrays.items()})
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the batch; ``()`` for one task."""
+        return self.load.shape
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed."""
+        return dataclasses.replace(self, **changes)
+
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(self.load[index], self.deadline[index], self.beta[index])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.load, self.deadline, self.beta)
+
+    def _table(self) -> tuple[str, Mapping[str, Any]]:
+        columns = {"load [bit]": self.load, "deadline [s]": self.deadline, "beta": self.beta}
+        if self.shape:
+            return f"Tasks in a batch of shape {self.shape}", summary(columns)
+        return "Task", {name: [value] for name, value in columns.items()}
