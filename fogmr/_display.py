@@ -11,9 +11,14 @@ import numpy as np
 _MOST_ROWS = 20
 
 
+def printable(text: str) -> str:
+    """`text` with control characters spelt out, so that they cannot act on a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in value)
+        return printable(value)
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e8 else f"{value:.4g}"
 
 

@@ -210,7 +210,8 @@ class Task(Tabular):
     Args:
         load: L, the bits to split among the devices.
         deadline: The seconds allowed for Map, Shuffle and Reduce together.
-        beta: Bits of one intermediate result for each bit mapped.
+        beta: Bits of one intermediate result for each bit mapped. Below 1e-100, where its
+            cube would underflow, it counts as zero.
     """
 
     load: Array
@@ -223,6 +224,10 @@ class Task(Tabular):
             "deadline": real_array("deadline", deadline),
             "beta": real_array("beta", beta, zero=True),
         }
+        if arrays["beta"].size and arrays["beta"].min() < 1e-100:
+            arrays["beta"] = real_array(
+                "beta", arrays["beta"] * (arrays["beta"] >= 1e-100), zero=True
+            )
         shape = common_shape(**{name: array.shape for name, array in arrays.items()})
         vars(self).update({name: spread(array, shape)[()] for name, array in arrays.items()})
 

@@ -1,0 +1,153 @@
+"""A batch of any shape, cut into flat chunks that fit the processor's cache."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fogmr import formulas
+from fogmr._arguments import Array, common_shape, real_array, refuse_oversize, spread
+from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
+
+CHUNK_DEVICES = 20_000
+
+
+def _by_row(operation: np.ufunc, values: Array) -> Array:
+    # On short rows `reduceat` is several times faster than `reduce(axis=1)`, and it treats a
+    # row the same way, to the last bit, whatever rows surround it.
+    starts = np.arange(0, values.size, values.shape[1])
+    return operation.reduceat(values.ravel(), starts)[:, None]
+
+
+def row_sum(values: Array) -> Array:
+    return _by_row(np.add, values)
+
+
+def row_min(values: Array) -> Array:
+    return _by_row(np.minimum, values)
+
+
+def row_max(values: Array) -> Array:
+    return _by_row(np.maximum, values)
+
+
+class Instances:
+    """B instances of N devices: arrays shaped (B, N) for devices and (B, 1) for instances."""
+
+    kappa: Array
+    cycles_per_bit: Array
+    f_max: Array
+    gain: Array
+    p_max: Array
+    p_circuit: Array
+    load: Array
+    deadline: Array
+    beta: Array
+
+    def __init__(self, batch: Batch, rows: slice | NDArray[np.intp]) -> None:
+        self.scheme = batch.scheme
+        self.bandwidth, self.noise_density = batch.fleet.bandwidth, batch.fleet.noise_density
+        for name in _DEVICE_FIELDS:
+            setattr(self, name, batch.cut(getattr(batch.fleet, name), rows))
+        for name in ("load", "deadline", "beta"):
+            setattr(self, name, batch.cut(getattr(batch.task, name)[..., None], rows, width=1))
+        self._shares = None if batch.shares is None else batch.cut(batch.shares, rows)
+
+    @cached_property
+    def shares(self) -> Array:
+        """Each device's fraction of the load, where the scheme does not choose it."""
+        if self._shares is None:
+            return np.full(self.gain.shape, 1 / self.gain.shape[1])
+        return self._shares / row_sum(self._shares)
+
+    @cached_property
+    def alpha(self) -> Array:
+        return formulas.shuffle_ratio(self.gain.shape[1], self.beta)
+
+    @cached_property
+    def pressure(self) -> Array:
+        """a = kappa c^3: a device that maps M bit/s spends a M^2 joules on a bit."""
+        return formulas.compute_energy(self.kappa, self.cycles_per_bit, 1.0, 1.0)
+
+    @cached_property
+    def fastest_map(self) -> Array:
+        """Seconds to process a bit at `f_max`."""
+        return formulas.compute_time(self.cycles_per_bit, 1.0, self.f_max)
+
+    @cached_property
+    def slowest_processor(self) -> Array:
+        """max(c / f_max), which paces Reduce."""
+        return row_max(self.fastest_map)
+
+    @property
+    def shortest_reduce(self) -> Array:
+        """The bound (7) on the Reduce time."""
+        return self.beta * self.load * self.slowest_processor
+
+    def rate(self, power: Array) -> Array:
+        rate = formulas.uplink_rate(power, self.gain, self.bandwidth, self.noise_density)
+        return np.fmax(rate, 0.0)  # infinite power on a zero gain is NaN, and carries nothing
+
+    @cached_property
+    def top_rate(self) -> Array:
+        return self.rate(self.p_max)
+
+
+class Batch:
+    """A fleet and a task, checked against each other."""
+
+    def __init__(
+        self, fleet: Fleet, task: Task, scheme: Scheme | str, shares: ArrayLike | None = None
+    ) -> None:
+        for name, value, kind in (("fleet", fleet, Fleet), ("task", task, Task)):
+            if not isinstance(value, kind):
+                raise ValueError(f"{name} must be a fogmr.{kind.__name__}, got {type(value)}")
+        self.fleet, self.task, self.scheme = fleet, task, Scheme(scheme)
+        self.n_devices = fleet.n_devices
+        self.shares = None if shares is None else self._checked(shares)
+        shapes = {"fleet": fleet.shape, "task (load, deadline, beta)": task.shape}
+        if self.shares is not None:
+            shapes["shares"] = self.shares.shape[:-1]
+        self.shape = common_shape(**shapes)
+        self.size = math.prod(self.shape)
+        refuse_oversize("fleet by task", (*self.shape, self.n_devices))
+
+    def _checked(self, shares: ArrayLike) -> Array:
+        if self.scheme.chooses_split:
+            raise ValueError(f"shares fix the split, which scheme '{self.scheme}' would choose")
+        shares = real_array("shares", shares, zero=True)
+        if shares.shape[-1:] != (self.n_devices,):
+            raise ValueError(f"shares must end in {self.n_devices} devices: shape {shares.shape}")
+        if not shares.any(axis=-1).all():
+            raise ValueError("shares are all zero in an instance")
+        return shares
+
+    def cut(self, array: Any, rows: slice | NDArray[np.intp], width: int | None = None) -> Array:
+        """Some rows of `array` as if it were broadcast and flattened, without doing either."""
+        array = spread(array, (*self.shape, width or self.n_devices))
+        if array.ndim <= 2 or array.flags.c_contiguous:
+            return np.ascontiguousarray(array.reshape(self.size, -1)[rows])
+        flat = np.arange(*rows.indices(self.size)) if isinstance(rows, slice) else rows
+        return array[np.unravel_index(flat, self.shape)]
+
+    def chunks(self) -> Iterator[tuple[slice, Instances]]:
+        step = max(1, CHUNK_DEVICES // self.n_devices)
+        for start in range(0, self.size, step):
+            rows = slice(start, start + step)
+            yield rows, Instances(self, rows)
+
+    def index(self, row: int) -> tuple[int, ...]:
+        """Where a flat row lies in the caller's batch."""
+        return tuple(map(int, np.unravel_index(row, self.shape))) if self.shape else ()
+
+    def empty(self, per_device: bool = False) -> Array:
+        return np.empty((self.size, self.n_devices if per_device else 1))
+
+    def restore(self, rows: Any, per_device: bool = False) -> Any:
+        """Flat rows in the caller's shape; a scalar for a single instance."""
+        return rows.reshape((*self.shape, self.n_devices) if per_device else self.shape)[()]

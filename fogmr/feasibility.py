@@ -1,0 +1,102 @@
+"""Lemmas 1 and 6: how much load a fleet can finish in time.
+
+Every function takes `shares` like :func:`fogmr.solve`, for a fixed split that is not equal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fogmr._arguments import Array
+from fogmr._instances import Batch, Instances, row_max, row_sum
+from fogmr.model import Fleet, Scheme, Task
+
+__all__ = ["capacity", "max_load", "min_deadline"]
+
+
+def _fastest_bit(instances: Instances) -> Array:
+    """Seconds for each device to map a bit and send its results, flat out."""
+    # fmax turns the 0 / 0 of a dead radio with nothing to send into no time at all.
+    return instances.fastest_map + np.fmax(instances.alpha / instances.top_rate, 0.0)
+
+
+def _pooled_speed(instances: Instances) -> Array:
+    """S, the bits a second that the fleet maps and shuffles together, flat out."""
+    if instances.scheme.chooses_split:
+        # Sorted, so that the edge of feasibility does not move by a rounding with device order.
+        return row_sum(np.sort(1 / _fastest_bit(instances)))
+    return 1 / row_max(np.fmax(instances.shares * _fastest_bit(instances), 0.0))
+
+
+def _pace(instances: Instances) -> Array:
+    """The least time for a bit of load through all three phases."""
+    return 1 / _pooled_speed(instances) + instances.beta * instances.slowest_processor
+
+
+def _max_load(instances: Instances) -> Array:
+    return instances.deadline / _pace(instances)
+
+
+def _min_deadline(instances: Instances) -> Array:
+    pace = _pace(instances)
+    deadline = np.fmax(instances.load * pace, 0.0)
+    return np.where(deadline / pace < instances.load, np.nextafter(deadline, np.inf), deadline)
+
+
+def _capacity(instances: Instances) -> Array:
+    return (instances.deadline - instances.shortest_reduce) * _pooled_speed(instances)
+
+
+@np.errstate(all="ignore")
+def _evaluate(formula: Callable[[Instances], Array], batch: Batch) -> Array:
+    result = batch.empty()
+    for rows, instances in batch.chunks():
+        result[rows] = formula(instances)
+    return batch.restore(result)
+
+
+def capacity(
+    fleet: Fleet, task: Task, scheme: Scheme | str = "opt", *, shares: ArrayLike | None = None
+) -> Array:
+    r"""Lemma 1 or 6 as printed, in bits: :math:`(\tau - \beta L \max_n c_n / f_n^\max)\,S`.
+
+    Device n works through :math:`s_n = 1 / (c_n / f_n^\max + \alpha / r_n(p_n^\max))` bit/s
+    at most. The pooled speed S is :math:`\sum_n s_n` where the scheme chooses the split
+    (Lemma 1) and :math:`N \min_n s_n` where the split is equal (Lemma 6). The value depends on
+    the task's own load L, and is negative when Reduce alone overruns the deadline.
+    """
+    return _evaluate(_capacity, Batch(fleet, task, scheme, shares))
+
+
+def max_load(
+    fleet: Fleet,
+    deadline: ArrayLike,
+    beta: ArrayLike,
+    scheme: Scheme | str = "opt",
+    *,
+    shares: ArrayLike | None = None,
+) -> Array:
+    r"""The largest feasible load, in bits: :math:`\tau S / (1 + \beta S \max_n c_n / f_n^\max)`.
+
+    This is :func:`capacity` solved for L, and the exact edge that :func:`fogmr.solve` applies.
+
+    >>> one = Fleet(kappa=1e-27, cycles_per_bit=1000, f_max=2e9, gain=1, p_max=1, p_circuit=0)
+    >>> round(max_load(one, deadline=0.1, beta=0.25))
+    160000
+    """
+    return _evaluate(_max_load, Batch(fleet, Task(0.0, deadline, beta), scheme, shares))
+
+
+def min_deadline(
+    fleet: Fleet,
+    load: ArrayLike,
+    beta: ArrayLike,
+    scheme: Scheme | str = "opt",
+    *,
+    shares: ArrayLike | None = None,
+) -> Array:
+    r"""The shortest feasible deadline, in s: :math:`L / S + \beta L \max_n c_n / f_n^\max`."""
+    return _evaluate(_min_deadline, Batch(fleet, Task(load, 1.0, beta), scheme, shares))

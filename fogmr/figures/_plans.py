@@ -1,0 +1,99 @@
+"""Pictures of one plan."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from fogmr._display import printable
+from fogmr.figures._style import BLUE, GREY, INK, PHASES, RC, SKY, axes_on
+from fogmr.formulas import shuffle_ratio
+from fogmr.plan import Plan
+
+_MOST_BARS, _LONGEST_NAME = 40, 24
+_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "columnspacing": 1.2}
+
+
+def _shown(plan: Plan) -> tuple[NDArray[np.intp], list[str], str]:
+    """The devices to draw (the busiest of a large fleet), their labels, and the axis label."""
+    if plan.shape or np.isnan(plan.energy):
+        raise ValueError("plan must be one solved instance; pick from a batch with plan[i]")
+    devices = np.sort(np.argsort(-plan.load, kind="stable")[:_MOST_BARS])
+    names = [printable(str(plan.fleet._labels()[i])) for i in devices]
+    names = [n if len(n) <= _LONGEST_NAME else n[: _LONGEST_NAME - 1] + "…" for n in names]
+    total = plan.fleet.n_devices
+    some = f" (the {_MOST_BARS} busiest of {total:,})" * (total > _MOST_BARS)
+    return devices, names, "Device" + some
+
+
+@mpl.rc_context(RC)
+def timeline(plan: Plan, ax: Axes | None = None) -> Figure:
+    """Draw when each device maps, shuffles and reduces. Of a large fleet, the 40 busiest show."""
+    devices, names, label = _shown(plan)
+    figure, ax = axes_on(ax, height=1.4 + 0.28 * max(len(devices), 3))
+    fleet, task, rows = plan.fleet, plan.task, np.arange(len(devices))
+    deadline, t_map = float(task.deadline), plan.t_map[devices]
+    t_reduce = np.full(len(devices), plan.t_reduce)
+    if not plan.scheme.chooses_frequency:
+        t_reduce = task.beta * task.load * (fleet.cycles_per_bit / fleet.f_max)[devices]
+    scale, unit = (1e3, "ms") if deadline < 2 else (1.0, "s")
+    spans = (0.0, t_map), (t_map, plan.t_shuffle[devices]), (deadline - plan.t_reduce, t_reduce)
+    for (phase, (color, hatch)), (start, length) in zip(PHASES.items(), spans, strict=True):
+        look: dict[str, Any] = {
+            "color": color,
+            "hatch": hatch,
+            "edgecolor": INK,
+            "linewidth": 0.4,
+            "label": phase,
+        }
+        ax.barh(rows, scale * length, 0.7, scale * start, **look)
+    for row in rows[plan.load[devices] == 0]:
+        ax.annotate("idle", (0, row), (4, 0), textcoords="offset points", va="center", color=GREY)
+    ax.axvline(scale * deadline, color=INK, linestyle="--", linewidth=0.8, label="Deadline")
+    ax.set_yticks(rows, names, parse_math=False)
+    ax.set(xlabel=f"Time [{unit}]", ylabel=label, ylim=(len(rows) - 0.4, -0.6))
+    ax.set_xlim(0, 1.02 * scale * max(deadline, (plan.t_map + plan.t_shuffle).max()))
+    ax.grid(visible=False, axis="y")
+    ax.legend(ncols=4, **_ABOVE)
+    return figure
+
+
+@mpl.rc_context(RC)
+def vessels(plan: Plan, ax: Axes | None = None) -> Figure:
+    r"""Draw the paper's water-filling from the multipliers of an Opt or NoDFS plan.
+
+    Each device is a vessel with its base at :math:`\alpha \mu_n`, under the level
+    :math:`\lambda`. Without DFS the base also holds the fixed Map energy of a bit. Each vessel
+    is marked with its share of the load.
+    """
+    devices, names, label = _shown(plan)
+    if not plan.scheme.chooses_split or plan.task.load == 0:
+        raise ValueError("plan must be an Opt or NoDFS plan with a load, to have a water level")
+    figure, ax = axes_on(ax)
+    fleet, columns = plan.fleet, np.arange(len(devices))
+    base = shuffle_ratio(fleet.n_devices, plan.task.beta) * plan.rate_price
+    base_label = r"Base $\alpha\mu_n$"
+    if not plan.scheme.chooses_frequency:
+        base = base + fleet.kappa * fleet.cycles_per_bit * fleet.f_max**2
+        base_label += " + Map"
+    level = 1e9 * float(plan.water_level)
+    base = np.minimum(1e9 * base[devices], 1.3 * level)  # taller bases run off the top
+    edge: dict[str, Any] = {"width": 0.8, "edgecolor": INK, "linewidth": 0.6}
+    ax.bar(columns, base, color="#C9C2B6", hatch="////", label=base_label, **edge)
+    ax.bar(columns, np.maximum(level - base, 0), bottom=base, color=SKY, label="Water", **edge)
+    ax.axhline(level, color=BLUE, linestyle="--", label=r"Level $\lambda$")
+    if len(devices) <= 12:
+        ground = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
+        for column, share in enumerate(plan.load[devices] / plan.task.load):
+            text = "dry" if share == 0 else f"{share:.0%}" if share >= 0.01 else "<1%"
+            ax.text(column, 1.05 * level, text, ha="center", bbox=ground)
+    ax.set_xticks(columns, names, parse_math=False, rotation=90 * (len("".join(names)) > 40))
+    ax.set(xlabel=label, ylabel="Price of a bit [nJ]", ylim=(0, 1.25 * level))
+    ax.grid(visible=False, axis="x")
+    ax.legend(ncols=3, **_ABOVE)
+    return figure

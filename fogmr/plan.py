@@ -1,0 +1,133 @@
+"""What is decided: who processes how much, when, and at what cost."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fogmr._arguments import Array, spread
+from fogmr._display import Tabular, summary
+from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
+
+__all__ = ["Plan"]
+
+_PER_INSTANCE = ("energy", "t_reduce", "gap", "water_level")
+_PER_DEVICE = (
+    *("load", "t_map", "t_shuffle", "power", "frequency"),
+    *("e_map", "e_shuffle", "e_reduce", "time_price", "rate_price"),
+)
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Plan(Tabular):
+    r"""A plan for one instance or a batch, from :func:`fogmr.solve` or :func:`fogmr.make_plan`.
+
+    `energy`, `t_reduce`, `feasible`, `gap` and `water_level` are shaped like the batch; the
+    other arrays have a last axis of devices. ``plan[i]`` picks from a batch. An idle device has
+    exact zeros for load, times, power and frequency, and still pays for Reduce.
+
+    Attributes:
+        fleet: The devices that the plan is for.
+        task: The task that the plan is for.
+        scheme: The scheme whose rules the plan follows.
+        shares: The fixed split that was asked for, if any.
+        energy: Total energy, in J.
+        t_reduce: Length of the Reduce phase, in s; without DFS, the slowest device's time.
+        feasible: Whether the plan meets the constraints. An unsolved instance holds NaN.
+        gap: Relative duality gap: no plan of this scheme saves more than this fraction.
+        water_level: The multiplier :math:`\lambda` of (1), in J/bit. Under a fixed split, the
+            load-weighted mean of the devices' costs for one more bit.
+        load: Bits to map.
+        t_map: Map time, in s.
+        t_shuffle: Shuffle time, in s.
+        power: Transmit power, in W.
+        frequency: Processor frequency during Map, in Hz.
+        e_map: Map energy, in J.
+        e_shuffle: Shuffle energy, in J.
+        e_reduce: Reduce energy, in J.
+        time_price: The multipliers :math:`\beta_n` of the deadline (8), in W.
+        rate_price: The multipliers :math:`\mu_n` of the rate constraint (13), in J/bit (the
+            paper's are per nat). Zero if nothing is shuffled; infinite for a zero gain.
+    """
+
+    fleet: Fleet
+    task: Task
+    scheme: Scheme
+    shares: Array | None
+    energy: Array
+    t_reduce: Array
+    feasible: NDArray[np.bool_]
+    gap: Array
+    water_level: Array
+    load: Array
+    t_map: Array
+    t_shuffle: Array
+    power: Array
+    frequency: Array
+    e_map: Array
+    e_shuffle: Array
+    e_reduce: Array
+    time_price: Array
+    rate_price: Array
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                vars(self)[name] = value.view()
+                vars(self)[name].flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the batch; ``()`` for one instance."""
+        return np.shape(self.energy)
+
+    def __getitem__(self, index: Any) -> Self:
+        if not self.shape:
+            raise IndexError("only a batch of plans can be indexed; this is one plan")
+        index = index if isinstance(index, tuple) else (index,)
+
+        def of_instances(array: Any) -> Any:
+            return spread(array, self.shape)[index][()]
+
+        def of_devices(array: Any) -> Any:
+            return spread(array, self.load.shape)[*index, :]
+
+        task = self.task
+        return dataclasses.replace(
+            self,
+            fleet=self.fleet.replace(
+                **{name: of_devices(getattr(self.fleet, name)) for name in _DEVICE_FIELDS}
+            ),
+            task=Task(*map(of_instances, (task.load, task.deadline, task.beta))),
+            shares=None if self.shares is None else of_devices(self.shares),
+            **{name: of_instances(getattr(self, name)) for name in (*_PER_INSTANCE, "feasible")},
+            **{name: of_devices(getattr(self, name)) for name in _PER_DEVICE},
+        )
+
+    def _table(self) -> tuple[str, Mapping[str, Any]]:
+        if self.shape:
+            title = (
+                f"{self.scheme.label} plans in a batch of shape {self.shape}: "
+                f"{np.count_nonzero(self.feasible):,} feasible"
+            )
+            totals = {"energy [J]": self.energy, "t_reduce [s]": self.t_reduce, "gap": self.gap}
+            return title, summary(totals)
+        title = f"{self.scheme.label} plan{'' if self.feasible else ' (infeasible)'}: "
+        title += f"{self.energy:.4g} J, Reduce {1e3 * self.t_reduce:.4g} ms, gap {self.gap:.0e}"
+        return title, {
+            "device": self.fleet._labels(),
+            "load [bit]": self.load,
+            "frequency [MHz]": self.frequency / 1e6,
+            "power [mW]": self.power * 1e3,
+            "Map [ms]": self.t_map * 1e3,
+            "Shuffle [ms]": self.t_shuffle * 1e3,
+            "energy [mJ]": (self.e_map + self.e_shuffle + self.e_reduce) * 1e3,
+        }

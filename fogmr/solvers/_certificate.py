@@ -1,0 +1,105 @@
+"""What a plan costs, whether it is allowed, and how far from the best it can be.
+
+Nothing here trusts a solver: everything is recomputed from the variables of (P1) and from one
+price of time for each device.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fogmr import formulas
+from fogmr._arguments import Array
+from fogmr._instances import Instances, row_min, row_sum
+from fogmr.solvers._decisions import Decisions
+from fogmr.solvers._prices import Best, best_at, best_reduce_time
+from fogmr.solvers._radio import Radios
+
+# Times are known to a few roundings of the deadline. Close to capacity, a price of time can be so
+# high that this alone would swamp the gap, and a device is then not charged for so little slack.
+ROUNDING = 64 * np.finfo(float).eps
+
+
+def reduce_energy(instances: Instances, t_reduce: Array) -> Array:
+    """Each device's Reduce energy (5); without DFS it runs at `f_max` and then waits."""
+    bits = instances.beta * instances.load
+    time = t_reduce if instances.scheme.chooses_frequency else bits * instances.fastest_map
+    # Only bits / time differs between instances, so (5) is evaluated for a unit of both.
+    return np.fmax(instances.pressure * (bits * (bits / time) ** 2), 0.0)
+
+
+def water_level(instances: Instances, best: Best) -> Array:
+    """The cost of one more bit: the cheapest device's, or the mean over a fixed split."""
+    if instances.scheme.chooses_split:
+        return row_min(best.cost)
+    return row_sum(np.fmax(instances.shares * best.cost, 0.0))
+
+
+def appraise(instances: Instances, radios: Radios, decisions: Decisions) -> dict[str, Array]:
+    """Every array of a `Plan`, the duality gap included."""
+    load, t_map, t_shuffle, power, t_reduce, price = decisions
+    cycles_per_bit = instances.cycles_per_bit
+    e_map = np.fmax(formulas.compute_energy(instances.kappa, cycles_per_bit, load, t_map), 0.0)
+    e_shuffle = formulas.shuffle_energy(power, instances.p_circuit, t_shuffle)
+    e_reduce = reduce_energy(instances, t_reduce)
+    own, all_reduce = e_map + e_shuffle, row_sum(e_reduce)
+    energy = row_sum(own) + all_reduce
+
+    # Energy minus the dual bound falls into one regret for each device and one for Reduce.
+    # None is negative for a feasible plan, so adding them up loses no digits.
+    best = best_at(instances, radios, price)
+    level = water_level(instances, best)
+    worth = np.fmax(load * (level if instances.scheme.chooses_split else best.cost), 0.0)
+    regrets = own + price * (instances.deadline - t_reduce) - worth
+    regret = row_sum(np.maximum(regrets, 0.0))
+    if (large := regret > 1e-10 * energy).any():
+        forgiven = row_sum(np.maximum(regrets - ROUNDING * price * instances.deadline, 0.0))
+        regret = np.where(large, forgiven, regret)
+    total_price = row_sum(price)
+    t_best = best_reduce_time(instances, total_price)
+    reduce_regret = total_price * (t_reduce - t_best)
+    if instances.scheme.chooses_frequency:
+        reduce_regret += all_reduce * np.where(t_best > 0, 1 - (t_reduce / t_best) ** 2, 0.0)
+    regret += np.maximum(reduce_regret, 0.0)
+
+    return decisions._asdict() | {
+        "frequency": np.fmax(cycles_per_bit * load / t_map, 0.0),
+        "e_map": e_map,
+        "e_shuffle": e_shuffle,
+        "e_reduce": e_reduce,
+        "energy": energy,
+        "gap": np.where(regret == 0, 0.0, regret / energy),
+        "water_level": level,
+        "rate_price": np.fmax(best.radio_cost / instances.alpha, 0.0),
+    }
+
+
+def over(used: Array, allowed: Array) -> Array:
+    """By what fraction of itself `used` exceeds `allowed`; zero if it does not."""
+    return np.fmax(1 - allowed / used, 0.0)
+
+
+def apart(one: Array, other: Array) -> Array:
+    return np.maximum(over(one, other), over(other, one))
+
+
+def violations(instances: Instances, decisions: Decisions) -> dict[str, Array]:
+    """How far the plan breaks each constraint of (P1) and of its scheme, as a fraction.
+
+    The plan must be finite and not negative, which callers see to.
+    """
+    load, t_map, t_shuffle, power, t_reduce, _ = decisions
+    scheme, fastest = instances.scheme, load * instances.fastest_map
+    broken = {
+        "split": apart(row_sum(load), instances.load),
+        "map_frequency": (over if scheme.chooses_frequency else apart)(fastest, t_map),
+        "reduce_frequency": over(instances.shortest_reduce, t_reduce),
+        "deadline": over(t_map + t_shuffle + t_reduce, instances.deadline),
+        "rate": over(instances.alpha * load, t_shuffle * instances.rate(power)),
+        "power": over(power, instances.p_max),
+    }
+    if not scheme.chooses_split:
+        broken["split"] = apart(load, instances.load * instances.shares)
+    if not scheme.chooses_power:
+        broken["power"] = np.where(t_shuffle > 0, apart(power, instances.p_max), 0.0)
+    return broken

@@ -1,0 +1,105 @@
+"""What a bit costs when time has a price: the solutions of the 2N + 1 subproblems."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fogmr._arguments import Array, common_shape, real_array
+from fogmr._instances import Batch, Instances, row_sum
+from fogmr.model import Fleet, Scheme, Task
+from fogmr.solvers._radio import Radios
+
+
+class Best(NamedTuple):
+    """Each device's cheapest way through a bit at its price of time."""
+
+    speed: Array
+    efficiency: Array
+    radio_cost: Array
+    cost: Array
+
+
+def best_at(instances: Instances, radios: Radios, price: Array) -> Best:
+    """Lemmas 3 and 4, as functions of the price of time nu."""
+    pressure, speed = instances.pressure, 1 / instances.fastest_map
+    if instances.scheme.chooses_frequency:
+        speed = np.minimum(np.cbrt(price / (2 * pressure)), speed)
+    drain = instances.p_circuit + price
+    y = radios.efficiency(drain, price) if instances.scheme.chooses_power else radios.top
+    radio_cost = radios.cost(drain, y)
+    map_cost = pressure * speed * speed + np.fmax(price / speed, 0.0)
+    return Best(speed, y, radio_cost, map_cost + radio_cost)
+
+
+def reduce_scale(instances: Instances) -> Array:
+    """(2R)^(1/3), where R / t^2 is the whole fleet's Reduce energy."""
+    return instances.beta * instances.load * np.cbrt(2 * row_sum(instances.pressure))
+
+
+def best_reduce_time(instances: Instances, total_price: Array) -> Array:
+    """Lemma 5, with the cap at the deadline that the paper leaves out."""
+    if not instances.scheme.chooses_frequency:
+        return instances.shortest_reduce
+    free = reduce_scale(instances) / np.cbrt(total_price)
+    return np.minimum(np.fmax(free, instances.shortest_reduce), instances.deadline)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Response:
+    r"""What each device does at a price of time :math:`\nu`; see :func:`respond`.
+
+    Attributes:
+        speed: M, the bits that it maps in a second.
+        power: Its transmit power, in W.
+        radio_time: Seconds of Shuffle for a bit of load, :math:`\alpha / r(p)`.
+        radio_cost: Shuffle's part of `cost`, :math:`\alpha (P^c + \nu + p) / r(p)`: the base
+            :math:`\alpha \mu_n` of the device's vessel.
+        time_per_bit: Seconds of Map and Shuffle for a bit of load, :math:`C'(\nu)`.
+        cost: Joules for a bit of load, its time included: :math:`C(\nu)`.
+    """
+
+    speed: Array
+    power: Array
+    radio_time: Array
+    radio_cost: Array
+    time_per_bit: Array
+    cost: Array
+
+
+def priced_batch(
+    fleet: Fleet, task: Task, time_price: ArrayLike, scheme: Scheme | str, shares: ArrayLike | None
+) -> tuple[Batch, Array]:
+    """The batch that a fleet, a task and an array of prices span together."""
+    batch = Batch(fleet, task, scheme, shares)
+    price = real_array("time_price", time_price, zero=True)
+    shape = common_shape(time_price=price.shape, fleet=(*batch.shape, batch.n_devices))
+    if shape[-1] != batch.n_devices:
+        raise ValueError(f"time_price has shape {price.shape}, but the fleet has one device")
+    widened = task.replace(load=np.broadcast_to(task.load, shape[:-1]))
+    return Batch(fleet, widened, scheme, shares), price
+
+
+@np.errstate(all="ignore")
+def respond(
+    fleet: Fleet, beta: ArrayLike, time_price: ArrayLike, scheme: Scheme | str = "opt"
+) -> Response:
+    r"""Each device's cheapest speed and power when a second costs it `time_price` joules.
+
+    This minimises :math:`\kappa c^3 M^2 + \nu / M + \alpha (P^c + \nu + p) / r(p)` over what
+    the scheme leaves free (Lemmas 3 and 4). `time_price` broadcasts against ``(..., N)``.
+    """
+    batch, price = priced_batch(fleet, Task(0.0, 1.0, beta), time_price, scheme, None)
+    results = [batch.empty(per_device=True) for _ in dataclasses.fields(Response)]
+    for rows, instances in batch.chunks():
+        radios = Radios.of(instances)
+        speed, y, radio_cost, cost = best_at(instances, radios, batch.cut(price, rows))
+        power = np.where((radios.airtime > 0) & ~radios.dead, radios.power(y), 0.0)
+        radio_time = np.where(radios.dead, np.inf, radios.airtime / y)
+        values = speed, power, radio_time, radio_cost, 1 / speed + radio_time, cost
+        for result, value in zip(results, values, strict=True):
+            result[rows] = value
+    return Response(*(batch.restore(result, per_device=True) for result in results))

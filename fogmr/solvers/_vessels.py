@@ -1,0 +1,133 @@
+"""One device under a water level: how much it carries, and what its time is then worth.
+
+A device takes part once the level lambda passes its threshold C(0), the cost of a bit when time
+is free. The *excess* of the level over that threshold fixes its price of time through
+C(nu) = lambda, and with it the flow 1 / C'(nu), in bits of load a second.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fogmr._arguments import Array
+from fogmr._instances import Instances
+from fogmr.solvers._radio import Radios, exp_tail, price_of_boost
+
+_TINY = 1e-300
+# A step this small leaves an error of about its square. Four steps are typical.
+_SETTLED, _MOST_STEPS = 2e-8, 60
+
+
+class State(NamedTuple):
+    """Devices at a water level."""
+
+    flow: Array  #: bits of load a second through Map and Shuffle
+    growth: Array  #: the flow's derivative with respect to the level
+    price: Array  #: nu, in W
+    speed: Array  #: M, in bit/s
+    efficiency: Array  #: y, in nats
+
+
+class Vessels(NamedTuple):
+    """The constants that filling needs, each shaped (B, N)."""
+
+    pressure: Array
+    top_speed: Array
+    airtime: Array
+    top: Array
+    rest: Array
+    scale: Array  #: g e^rest
+    knee: Array
+    surcharge: Array  #: the joules a bit that full power costs over resting power
+
+    @classmethod
+    def of(cls, instances: Instances, radios: Radios) -> tuple[Vessels, Array]:
+        """The vessels, and their thresholds C(0)."""
+        rest = radios.efficiency(instances.p_circuit, 0.0)
+        scale = radios.noise * np.exp(rest)
+        knee, surcharge = np.zeros(rest.shape), np.zeros(rest.shape)
+        easy = (rest < radios.top).ravel().nonzero()[0]
+        if easy.size:
+            top, y, g = radios.top.take(easy), rest.take(easy), scale.take(easy)
+            knee.put(easy, price_of_boost(top - y, y, g))
+            surcharge.put(easy, radios.airtime.take(easy) * g * exp_tail(top - y) / top)
+        pressure, top_speed = instances.pressure, 1 / instances.fastest_map
+        threshold = radios.cost(instances.p_circuit, rest)
+        if not instances.scheme.chooses_frequency:
+            threshold += pressure * top_speed * top_speed
+        vessels = cls(pressure, top_speed, radios.airtime, radios.top, rest, scale, knee, surcharge)
+        return vessels, threshold
+
+    def brim(self, dfs: bool) -> Array:
+        """The excess at which processor and radio are both flat out."""
+        map_energy = self.pressure * self.top_speed**2 * dfs
+        price = np.maximum(self.knee, 2 * map_energy * self.top_speed)
+        return self.surcharge + map_energy + price * (1 / self.top_speed + self.airtime / self.top)
+
+    def fill(self, excess: Array, dfs: bool) -> State:
+        """Every device's state, where a negative `excess` leaves it dry."""
+        # Most radios are at full power, which gives a closed form. The others are then redone.
+        left = np.maximum(excess - self.surcharge, 0.0)
+        flow, growth, price, speed = _process(
+            left, self.airtime / self.top, self.pressure, self.top_speed, dfs
+        )
+        state = State(flow, growth, price, speed, self.top.copy())
+        easy = ((price < self.knee) & (excess >= 0)).ravel().nonzero()[0]
+        if easy.size:
+            redone = Vessels(*(a.take(easy) for a in self))._below_full_power(
+                excess.take(easy), dfs
+            )
+            for whole, part in zip(state, redone, strict=True):
+                whole.put(easy, part)
+        if not dfs:
+            flow *= excess >= 0
+        return state
+
+    def _below_full_power(self, excess: Array, dfs: bool) -> State:
+        """Alternate between the best speed for a power and the best power for that price."""
+        pressure, top_speed, airtime, top, rest, scale, _, _ = self
+        base, headroom = airtime * scale, top - rest
+        # Start from what the radio would do with all the excess, or with the price of time
+        # that the processor would set alone, whichever is less.
+        alone = _process(excess, airtime / top, pressure, top_speed, dfs)[2] / scale
+        boost = np.log1p(np.fmin(excess / base, 2 * alone / (rest + np.sqrt(rest**2 + 2 * alone))))
+        boost = np.minimum(boost, headroom)
+        for _ in range(_MOST_STEPS):
+            y, tail = rest + boost + _TINY, exp_tail(boost)
+            left = np.maximum(excess - base * (tail / y), 0.0)
+            price = _process(left, airtime / y, pressure, top_speed, dfs)[2]
+            better = np.minimum(np.log1p((tail + price / scale) / y), headroom)
+            moving = np.abs(better - boost) > _SETTLED * y
+            if not moving.any():
+                break
+            boost = np.where(moving, better, boost)
+        y = rest + better + _TINY
+        left = np.maximum(excess - base * (exp_tail(better) / y), 0.0)
+        flow, growth, price, speed = _process(left, airtime / y, pressure, top_speed, dfs)
+        growth += airtime * (flow / y) ** 3 / (scale * np.exp(better))
+        return State(flow, growth, price, speed, y)
+
+
+def _process(
+    left: Array, radio_time: Array, pressure: Array, top_speed: Array, dfs: bool
+) -> tuple[Array, Array, Array, Array]:
+    """Flow, growth, price and speed when the radio is given and `left` J/bit remain."""
+    if not dfs:
+        flow = top_speed / (1 + top_speed * radio_time)
+        return flow, np.zeros(flow.shape), left * flow, top_speed.copy()
+
+    # With nu = 2 a M^3, C(nu) = lambda is the cubic 3 a M^2 + 2 a M^3 radio_time = left.
+    # Viete's solution has a cosine branch and a hyperbolic one; each is 1 on the other's side.
+    unhindered = np.sqrt(left / pressure)
+    z = unhindered * radio_time
+    branches = np.cos(np.arccos(np.minimum(z, 1.0)) / 3) * np.cosh(
+        np.arccosh(np.maximum(z, 1.0)) / 3
+    )
+    speed = np.fmin(unhindered / (2 * branches), top_speed)
+
+    duty = 1 / (1 + speed * radio_time)  # the share of its time that the device spends on Map
+    flow, map_energy = speed * duty, pressure * speed * speed
+    growth = flow * duty * duty / (6 * map_energy + _TINY) * (speed < top_speed)
+    return flow, growth, (left - map_energy) * flow, speed

@@ -1,0 +1,275 @@
+"""(P2) as a conic program in CVXPY: a second opinion, and a model to extend.
+
+>>> from fogmr import Fleet, Task
+>>> model = ConicModel(Fleet.random(4, rng=1), Task(load=2e5, deadline=0.1, beta=1e-4))
+>>> model.add("fair", model.load, at_most=55_000)
+>>> round(model.solve().load.max())
+55000
+"""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fogmr._arguments import Array
+from fogmr._instances import Batch, Instances
+from fogmr.errors import InfeasibleError, SolverError
+from fogmr.feasibility import _fastest_bit, _max_load, _min_deadline
+from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
+from fogmr.plan import Plan
+from fogmr.solvers._check import check, make_plan
+from fogmr.solvers._decisions import Decisions
+from fogmr.solvers._prices import respond
+from fogmr.solvers._solve import LIMITS, require_finite_power
+
+__all__ = ["ConicModel"]
+
+# Tried in turn until an answer passes the check. Shorter steps keep Clarabel away from the
+# edges of the exponential and power cones, where it otherwise stalls now and then.
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {},
+    *(
+        {"max_step_fraction": step, "equilibrate_enable": balance, "max_iter": 500}
+        | dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11)
+        for step, balance in ((0.9, True), (0.8, False), (0.7, True), (0.5, False), (0.3, True))
+    ),
+)
+
+
+class ConicModel:
+    """(P2) for one feasible instance with a positive load.
+
+    In SI units the problem spans some forty orders of magnitude and defeats the solver. So each
+    attribute below is a CVXPY expression in SI units, made of a typical size times a variable
+    near one, and :meth:`add` divides each constraint by its own typical size.
+
+    Attributes:
+        load: Bits for each device.
+        t_map: Map times, in s.
+        t_shuffle: Shuffle times, in s.
+        rf_energy: The radiated energies E = p t, in J, which make the problem convex.
+        t_reduce: The Reduce time, in s.
+        e_map: Each device's Map energy, in J.
+        e_shuffle: Each device's Shuffle energy, in J.
+        e_reduce: Each device's Reduce energy, in J.
+        energy: The objective of (P2), in J.
+        constraints: The scaled constraints, by name.
+        problem: The CVXPY problem of the last :meth:`solve`.
+        solver_time: Clarabel's own reported seconds for the attempt that was accepted.
+    """
+
+    @np.errstate(all="ignore")
+    def __init__(
+        self,
+        fleet: Fleet,
+        task: Task,
+        scheme: Scheme | str = "opt",
+        *,
+        shares: ArrayLike | None = None,
+    ) -> None:
+        self._batch = Batch(fleet, task, scheme, shares)
+        if self._batch.shape or task.load == 0:
+            raise ValueError("fleet and task must be a single instance with a positive load")
+        given = self._given = Instances(self._batch, slice(0, 1))
+        require_finite_power(given)
+        if task.load > _max_load(given).item():
+            raise InfeasibleError(_max_load(given).item(), _min_deadline(given).item())
+        self.constraints: dict[str, cp.Constraint] = {}
+        self._units: dict[str, Any] = {}
+        self._build(fleet, float(task.load), float(task.deadline), given)
+        self._paper = dict(self.constraints)
+
+    def _build(self, fleet: Fleet, total: float, deadline: float, given: Instances) -> None:
+        scheme, n, alpha = given.scheme, fleet.n_devices, given.alpha.item()
+        seconds_a_bit, shortest = given.fastest_map[0], given.shortest_reduce.item()
+        reduced = given.beta.item() * total
+
+        # Typical sizes: an equal share if the device can take it, sent at full power.
+        most_bits = deadline / _fastest_bit(given)[0]
+        bits = np.minimum(total / n, most_bits) if scheme.chooses_split else total * given.shares[0]
+        noise = fleet.noise_density * fleet.bandwidth / fleet.gain
+        sends = (alpha * bits > 0).nonzero()[0]
+        watts = np.where(np.isinf(fleet.p_max), noise + fleet.p_circuit, fleet.p_max)
+        airtime, joules = np.zeros(n), np.zeros(n)
+        airtime[sends] = (alpha * bits / fleet.rate(watts))[sends]
+        joules[sends] = (airtime * watts)[sends]
+
+        share, mapping, sending, radiating = (cp.Variable(n, nonneg=True) for _ in range(4))
+        self.load = cp.multiply(bits, share)
+        self.t_shuffle = cp.multiply(airtime, sending)
+        self.rf_energy = cp.multiply(joules, radiating)
+        self.e_shuffle = self.rf_energy + cp.multiply(fleet.p_circuit, self.t_shuffle)  # (9)
+        self.t_map: cp.Expression
+        self.t_reduce: cp.Expression
+        if scheme.chooses_frequency:
+            # (3): e t^2 >= l^3 is a power cone.
+            cubic, map_joules = cp.Variable(n), given.pressure[0] * bits**3 / deadline**2
+            self.constraints["map_energy"] = cp.PowCone3D(cubic, mapping, share, np.full(n, 1 / 3))
+            self.t_map, self.e_map = deadline * mapping, cp.multiply(map_joules, cubic)
+            self.add(
+                "map_frequency", cp.multiply(seconds_a_bit, self.load) - self.t_map, 0, deadline
+            )
+        else:
+            map_joules = fleet.kappa * fleet.cycles_per_bit * fleet.f_max**2 * bits
+            self.t_map = cp.multiply(seconds_a_bit, self.load)
+            self.e_map = cp.multiply(map_joules, share)
+        if scheme.chooses_frequency and reduced > 0:
+            # (5) and (7). Reduce is typically as fast a bit as Map.
+            seconds, reducing = max(shortest, deadline / (1 + total / (n * reduced))), cp.Variable()
+            reduce_joules = given.pressure[0] * reduced**3 / seconds**2
+            self.t_reduce, self.e_reduce = seconds * reducing, reduce_joules * reducing**-2
+            self.add("reduce_frequency", shortest - self.t_reduce, 0, seconds)
+        else:
+            reduce_joules = fleet.kappa * fleet.cycles_per_bit * fleet.f_max**2 * reduced
+            self.t_reduce, self.e_reduce = cp.Constant(shortest), cp.Constant(reduce_joules)
+        self.energy = cp.sum(self.e_map + self.e_shuffle + self.e_reduce)
+        self._joules = np.sum(map_joules + joules + fleet.p_circuit * airtime + reduce_joules) / n
+
+        if scheme.chooses_split:
+            self.constraints["split"] = cp.sum(self.load) * (n / total) == n  # (1)
+            self._units["split"] = total / n
+        else:
+            self.constraints["split"] = share == 1
+        self.add("deadline", self.t_map + self.t_shuffle + self.t_reduce, deadline)  # (8)
+        # (13): -rel_entr(t, t + E / g) is the perspective t ln(1 + E / (g t)).
+        if sends.size:
+            t, snr = sending[sends], (watts / noise)[sends]
+            carried = -cp.rel_entr(t, t + cp.multiply(snr, radiating[sends])) / np.log1p(snr)
+            self.constraints["rate"] = share[sends] <= carried
+            self._units["rate"] = alpha * bits[sends]
+        # (14), which NoOpt holds with equality.
+        if (capped := np.isfinite(fleet.p_max).nonzero()[0]).size:
+            spare = sending[capped] - radiating[capped]
+            self.constraints["power"] = spare >= 0 if scheme.chooses_power else spare == 0
+
+    def add(
+        self,
+        name: str,
+        expression: cp.Expression,
+        at_most: ArrayLike,
+        unit: ArrayLike | None = None,
+    ) -> None:
+        """Require that a convex `expression` stays at or below `at_most`, under a new `name`.
+
+        `unit` is the typical size of the expression. It is `at_most` unless you give one, as
+        you must for a bound of zero.
+        """
+        if name in self.constraints:
+            raise ValueError(f"name {name!r} is taken by another constraint")
+        size = np.abs(np.asarray(at_most if unit is None else unit, dtype=float))
+        if not (np.isfinite(size) & (size > 0)).all():
+            raise ValueError(f"unit must be finite and not zero (by default it is at_most): {size}")
+        if not expression.is_convex():
+            raise ValueError(f"expression for {name!r} is not convex by CVXPY's rules")
+        self.constraints[name] = cp.multiply(1 / size, expression - np.asarray(at_most)) <= 0
+        self._units[name] = size
+
+    def price(self, name: str) -> Array:
+        """The joules saved by one SI unit more room in a constraint: its dual value, unscaled.
+
+        Beside those that you added there are ``"deadline"``, ``"rate"`` (for the devices that
+        can send) and, with DFS, ``"map_frequency"`` and ``"reduce_frequency"``. Where the split
+        is chosen, ``"split"`` gives the water level: the joules that one more bit costs.
+        """
+        if name not in self._units:
+            raise ValueError(f"name must be one of {list(self._units)}, got {name!r}")
+        if (dual := self.constraints[name].dual_value) is None:
+            raise ValueError(f"{name!r} has no price before the model is solved")
+        return np.asarray(dual) * self._joules / self._units[name] * (-1 if name == "split" else 1)
+
+    def solve(self, objective: cp.Expression | None = None) -> Plan:
+        """Minimise `energy`, or your own `objective` in joules, with Clarabel.
+
+        The plan is always costed, and its gap measured, by the paper's model. Once you have
+        changed the model, `gap` thus bounds what the change costs, optimality rests on
+        Clarabel's word, and your own expressions have their ``.value``.
+
+        Raises:
+            SolverError: No attempt passed the check, or the added constraints cannot be met.
+        """
+        changed = objective is not None or self.constraints != self._paper
+        goal = cp.Minimize((self.energy if objective is None else objective) / self._joules)
+        self.problem = cp.Problem(goal, list(self.constraints.values()))
+        most_gap, most_residual = LIMITS["cvxpy"]
+        outcomes = []
+        for settings in _ATTEMPTS:
+            outcomes.append(self._attempt(settings))
+            if outcomes[-1] not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+                continue
+            plan = self._plan(changed)
+            proven = outcomes[-1] == cp.OPTIMAL if changed else plan.gap < most_gap
+            if proven and check(plan).worst_constraint < most_residual:
+                self.solver_time = self.problem.solver_stats.solve_time
+                return plan
+            outcomes[-1] = "inaccurate"
+        hint = "the added constraints may admit no plan" if changed else "try method='exact'"
+        raise SolverError(f"Clarabel ended as {' or '.join(dict.fromkeys(outcomes))}; {hint}")
+
+    def _attempt(self, settings: dict[str, Any]) -> str:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore", UserWarning)  # inaccuracy is judged by the check
+            try:
+                self.problem.solve(solver=cp.CLARABEL, warm_start=False, **settings)
+            except cp.SolverError:
+                return "stalled"
+        return self.problem.status
+
+    @np.errstate(all="ignore")
+    def _plan(self, changed: bool) -> Plan:
+        """Move the solver's point, which is only near the constraints, onto them."""
+        batch, given, fleet, task = self._batch, self._given, self._batch.fleet, self._batch.task
+        load, t_map, t_shuffle, rf_energy = (
+            np.maximum(np.asarray(variable.value), 0.0)
+            for variable in (self.load, self.t_map, self.t_shuffle, self.rf_energy)
+        )
+        price = np.maximum(self.price("deadline"), 0.0)
+        if batch.scheme.chooses_split:
+            # An interior point leaves an idle device a crumb of load. Of a share and its
+            # multiplier one is zero at the optimum, so the smaller of the two is taken for it.
+            multiplier = respond(fleet, task.beta, 0.0, batch.scheme).cost / self.price("split") - 1
+            crumb = 1e-7 if changed else np.minimum(multiplier, 1e-4)
+            load[load * fleet.n_devices / task.load < crumb] = 0.0
+            load *= task.load / load.sum()
+        else:
+            load = task.load * given.shares[0]
+
+        t_reduce = max(float(np.asarray(self.t_reduce.value)), given.shortest_reduce.item())
+        window, fastest = task.deadline - t_reduce, load * given.fastest_map[0]
+        sent, noise = given.alpha.item() * load, fleet.noise_density * fleet.bandwidth / fleet.gain
+        needed = noise * np.expm1(
+            np.log(2) * sent / fleet.bandwidth / np.maximum(window - fastest, 0)
+        )
+        power = np.minimum(np.fmax(rf_energy / t_shuffle, needed), fleet.p_max)
+        power = np.where(sent > 0, power if batch.scheme.chooses_power else fleet.p_max, 0.0)
+        t_shuffle = np.fmax(sent / fleet.rate(power), 0.0)
+        t_map = np.maximum(np.minimum(t_map, window - t_shuffle), fastest) * (load > 0)
+        found = Decisions(
+            load,
+            t_map if batch.scheme.chooses_frequency else fastest,
+            t_shuffle,
+            power,
+            np.asarray(t_reduce),
+            price,
+        )
+        if not all(np.isfinite(variable).all() for variable in found):
+            found = Decisions(*(np.zeros_like(variable) for variable in found))
+        return make_plan(fleet, task, batch.scheme, shares=batch.shares, **found._asdict())
+
+
+def _solve_rows(batch: Batch, instances: Instances, rows: Any) -> Decisions:
+    """One model after another, for `fogmr.solve`."""
+    plans = []
+    for i, row in enumerate(rows):
+        fleet = batch.fleet.replace(**{n: getattr(instances, n)[i] for n in _DEVICE_FIELDS})
+        task = Task(instances.load[i, 0], instances.deadline[i, 0], instances.beta[i, 0])
+        shares = None if batch.shares is None else instances.shares[i]
+        try:
+            plans.append(ConicModel(fleet, task, batch.scheme, shares=shares).solve())
+        except SolverError as error:
+            raise SolverError(error.args[0], batch.index(row)) from None
+    return Decisions(*(np.vstack([getattr(p, name) for p in plans]) for name in Decisions._fields))
