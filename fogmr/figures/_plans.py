@@ -42,7 +42,8 @@ def timeline(plan: Plan, ax: Axes | None = None) -> Figure:
     if not plan.scheme.chooses_frequency:
         t_reduce = task.beta * task.load * (fleet.cycles_per_bit / fleet.f_max)[devices]
     scale, unit = (1e3, "ms") if deadline < 2 else (1.0, "s")
-    spans = (0.0, t_map), (t_map, plan.t_shuffle[devices]), (deadline - plan.t_reduce, t_reduce)
+    starts = np.zeros(len(rows)), t_map, deadline - plan.t_reduce
+    spans = zip(starts, (t_map, plan.t_shuffle[devices], t_reduce), strict=True)
     for (phase, (color, hatch)), (start, length) in zip(PHASES.items(), spans, strict=True):
         look: dict[str, Any] = {
             "color": color,

@@ -8,6 +8,7 @@ from typing import Any, cast
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from fogmr.model import Scheme
 
@@ -39,7 +40,7 @@ RC: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=[BLUE, RED, GREEN, PURPLE, ORANGE, SKY, INK]),
+    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, PURPLE, ORANGE, SKY, INK]),
     "grid.color": "#E4E4E4",
     "hatch.linewidth": 0.5,
     "legend.frameon": False,
