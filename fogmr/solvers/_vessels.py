@@ -60,10 +60,10 @@ class Vessels(NamedTuple):
         vessels = cls(pressure, top_speed, radios.airtime, radios.top, rest, scale, knee, surcharge)
         return vessels, threshold
 
-    def brim(self, dfs: bool) -> Array:
-        """The excess at which processor and radio are both flat out."""
+    def brim(self, dfs: bool, least_price: Array) -> Array:
+        """The excess at which processor and radio are flat out, at `least_price` or more."""
         map_energy = self.pressure * self.top_speed**2 * dfs
-        price = np.maximum(self.knee, 2 * map_energy * self.top_speed)
+        price = np.fmax(np.maximum(self.knee, 2 * map_energy * self.top_speed), least_price)
         return self.surcharge + map_energy + price * (1 / self.top_speed + self.airtime / self.top)
 
     def fill(self, excess: Array, dfs: bool) -> State:

@@ -50,7 +50,7 @@ def _overrun(
 
 def _search_from_last_entrant(dfs: bool, threshold: Array, *data: Array) -> list[Array]:
     """The sure way: bisect on who takes part, then solve where nobody joins or leaves."""
-    load, deadline, shortest, _, *vessels = data
+    load, deadline, shortest, scale, *vessels = data
     ordered, every = np.sort(threshold), np.arange(len(threshold))[:, None]
     first, last = np.zeros_like(every), np.count_nonzero(ordered < np.inf, 1, keepdims=True) - 1
     while (first < last).any():
@@ -61,7 +61,9 @@ def _search_from_last_entrant(dfs: bool, threshold: Array, *data: Array) -> list
         first, last = np.where(too_low, middle, first), np.where(too_low, last, middle - 1)
 
     offset = threshold - ordered[every, first]
-    brim = row_max(np.where(offset < np.inf, offset + Vessels(*vessels).brim(dfs), 0.0))
+    # Nothing speeds up any more once the devices are flat out and Reduce is at its shortest.
+    brims = offset + Vessels(*vessels).brim(dfs, least_price=(scale / shortest) ** 3)
+    brim = row_max(np.where(offset < np.inf, brims, 0.0))
     next_entrant = row_min(np.where(offset > 0, offset, np.inf))
     high = np.clip(np.minimum(brim * (1 + TOLERANCE), next_entrant), _LOWEST, _HIGHEST)
     offset = np.where(offset > 0, np.inf, offset)
