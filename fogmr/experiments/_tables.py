@@ -1,0 +1,80 @@
+"""Estimates with their 95 % intervals, and the table that holds them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fogmr._arguments import Array, count, real_array
+
+#: The columns of every experiment's table, and of the files ``figure-K.csv``.
+COLUMNS = (
+    *("scheme", "n_devices", "deadline", "load_fraction", "quantity"),
+    *("mean", "ci_low", "ci_high", "samples"),
+)
+_UPPER_TAIL = 0.975
+
+
+class Interval(NamedTuple):
+    """An estimate and the ends of its 95 % confidence interval."""
+
+    mean: Array
+    ci_low: Array
+    ci_high: Array
+
+
+def student_interval(mean: Array, variance: Array, samples: int) -> Interval:
+    half = special.stdtrit(samples - 1, _UPPER_TAIL) * np.sqrt(variance / samples)
+    return Interval(mean, mean - half, mean + half)
+
+
+def mean_interval(values: ArrayLike, *, axis: int = 0) -> Interval:
+    """The mean of independent samples along `axis`, with Student's 95 % interval.
+
+    >>> [float(end.round(2)) for end in mean_interval([1, 2, 3])]
+    [2.0, -0.48, 4.48]
+    """
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
+        raise ValueError("values must be finite real numbers; leave out infeasible instances")
+    array = np.moveaxis(np.atleast_1d(array), axis, 0)
+    if len(array) < 2:
+        raise ValueError(f"values must hold at least 2 samples, got {len(array)}")
+    return student_interval(array.mean(0, float), array.var(0, float, ddof=1), len(array))
+
+
+def wilson_interval(events: ArrayLike, samples: int) -> Interval:
+    """The share ``events / samples``, with Wilson's 95 % interval, which also works at zero.
+
+    >>> [float(end.round(4)) for end in wilson_interval(0, 100)]
+    [0.0, 0.0, 0.037]
+    """
+    share = real_array("events", events, zero=True) / count("samples", samples)
+    if (share > 1).any():
+        raise ValueError(f"events must not exceed samples ({samples}), got {np.max(events)}")
+    pull = special.ndtri(_UPPER_TAIL) ** 2 / samples
+
+    def lower_end(p: Array) -> Array:
+        # The quadratic's smaller root, in the form that is exactly zero when p is.
+        return p * p / (p + pull / 2 + np.sqrt(pull * (p * (1 - p) + pull / 4)))
+
+    return Interval(share, lower_end(share), 1 - lower_end(1 - share))
+
+
+def rows(interval: Interval, **columns: Any) -> dict[str, Any]:
+    """Some rows of a table; scalars among the columns stand for every row."""
+    columns = {"load_fraction": np.nan, **columns, **interval._asdict()}
+    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
+    return dict(zip(columns, arrays, strict=True))
+
+
+def table(parts: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """Join `rows`, with any further columns after the standard ones."""
+    parts = list(parts)
+    names = dict.fromkeys([*COLUMNS, *parts[0]])
+    return pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in names})
