@@ -1,0 +1,52 @@
+title: Collaborative fog computing, computed
+author: The fogmr contributors
+copyright: "2026"
+
+# The one setting for the repository's address, such as https://github.com/OWNER/NAME. While it is
+# empty there are no Colab, Binder or repository buttons. FOGMR_REPOSITORY overrides it.
+repository:
+  url: ""
+  branch: main
+
+exclude_patterns: [".*", "**/.*", "book/_tooling", "**/README.md"]
+
+# book/_tooling runs the chapters with papermill, and hands Sphinx the executed notebooks.
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: fogmr.tex
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sphinx_proof
+  local_extensions:
+    book._tooling.site: .
+  config:
+    language: en
+    include_patterns: ["book/**"]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    myst_heading_anchors: 4
+    nb_merge_streams: true
+    # "Figure 6" always means the paper's, so the book's own pictures go by another name.
+    numfig_format: {figure: "Exhibit %s", table: "Table %s", code-block: "Listing %s"}
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none

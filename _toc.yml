@@ -1,0 +1,59 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    numbered: 1
+    chapters:
+      - file: book/introduction
+      - file: book/system-model
+      - file: book/formulation
+      - file: book/solution/convexity
+      - file: book/solution/duality
+      - file: book/solution/algorithm
+      - file: book/solution/conic
+      - file: book/results/capacity
+      - file: book/results/energy-devices
+      - file: book/results/energy-deadline
+      - file: book/results/participation
+      - file: book/discussion
+  - caption: Appendices
+    numbered: 1
+    chapters:
+      - file: book/appendices/map
+      - file: book/appendices/shuffle
+      - file: book/appendices/reduce
+  - caption: What holds
+    numbered: 1
+    chapters:
+      - file: book/audit/ledger
+      - file: book/audit/errata
+      - file: book/audit/open-settings
+  - caption: Try it
+    numbered: 1
+    chapters:
+      - file: book/explorer
+      - file: book/your-devices
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: book/beyond/phones
+      - file: book/beyond/channels
+      - file: book/beyond/blocks
+  - caption: Classroom
+    numbered: 1
+    chapters:
+      - file: book/classroom/assignments
+      - file: book/classroom/instructors
+  - caption: Reference
+    numbered: 1
+    chapters:
+      - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/commands
+      - file: book/reference/device-files
+      - file: book/reference/result-files
+      - file: book/reference/rerunning
+      - file: book/reference/checking
+      - file: book/reference/performance
+      - file: book/reference/troubleshooting
+      - file: book/reference/bibliography

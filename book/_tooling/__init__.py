@@ -1,0 +1,1 @@
+"""Runs the chapters and builds the book. Start at ``python -m book._tooling --help``."""

@@ -1,0 +1,76 @@
+"""Execute a notebook with papermill, in an empty folder, on this environment's own kernel."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
+
+
+def execute(
+    notebook: NotebookNode,
+    parameters: Mapping[str, object] | None = None,
+    *,
+    python_path: Path | None = None,
+) -> NotebookNode:
+    """Run a notebook to its end or its first error, which is left in the cell's outputs.
+
+    Args:
+        notebook: It is not changed.
+        parameters: Values for papermill to inject after the cell tagged ``parameters``.
+        python_path: A folder that the kernel imports from before any other.
+    """
+    # On a new machine Matplotlib builds its font cache and says so, which must not be in a cell.
+    import matplotlib.font_manager  # noqa: F401
+
+    with tempfile.TemporaryDirectory(prefix="fogmr-", ignore_cleanup_errors=True) as scratch:
+        folder = Path(scratch)
+        (folder / "empty").mkdir()
+        nbformat.write(notebook, folder / "in.ipynb")
+        try:
+            papermill.execute_notebook(
+                folder / "in.ipynb",
+                folder / "out.ipynb",
+                parameters=dict(parameters or {}),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=180,
+                kernel_manager_class=_kernel_manager(folder, python_path),
+                # papermill's own `cwd` changes the folder of every thread.
+                resources={"metadata": {"path": str(folder / "empty")}},
+            )
+        except papermill.PapermillExecutionError:
+            pass  # The caller reads the error in its cell.
+        return nbformat.read(folder / "out.ipynb", as_version=4)
+
+
+def _kernel_manager(folder: Path, python_path: Path | None) -> type[AsyncKernelManager]:
+    """A kernel that the user's kernelspecs, IPython profile and plotting backend cannot reach."""
+    env = {k: v for k, v in os.environ.items() if k not in ("MPLBACKEND", "PYTHONPATH")}
+    env["IPYTHONDIR"] = str(folder / "ipython")
+    if python_path:
+        env["PYTHONPATH"] = str(python_path)
+
+    class Manager(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            # With no folder to search, "python3" is the interpreter that runs this code.
+            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+            # Kernels that start together can pick the same TCP port. Socket files cannot clash,
+            # but their paths are limited to about 100 bytes.
+            if os.name == "posix" and len(os.fsencode(folder)) < 90:
+                self.transport, self.ip = "ipc", str(folder / "k")
+
+        async def start_kernel(self, **options: Any) -> None:
+            await super().start_kernel(**options | {"env": env})
+
+    return Manager

@@ -1,0 +1,71 @@
+"""Where things are, and what ``_toc.yml`` and ``_config.yml`` say."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / "_build"
+
+
+class BookError(Exception):
+    """A fault that the user can mend, shown without a traceback."""
+
+
+def read_yaml(name: str) -> dict[str, Any]:
+    """One of the two YAML files at the root."""
+    return yaml.safe_load((ROOT / name).read_text(encoding="utf-8"))
+
+
+def source_of(page: str) -> Path:
+    """The file of a page. A page is named as in ``_toc.yml``: ``book/results/capacity``."""
+    return ROOT / f"{page}.md"
+
+
+def page_of(path: Path) -> str:
+    """The page that a file holds."""
+    resolved = path.resolve()
+    if not resolved.is_file():
+        raise BookError(f"{path}: no such file")
+    if resolved.suffix != ".md" or not resolved.is_relative_to(ROOT / "book"):
+        raise BookError(f"{path}: a page is a .md file in {ROOT / 'book'}")
+    return resolved.relative_to(ROOT).with_suffix("").as_posix()
+
+
+def pages() -> list[str]:
+    """Every page of the table of contents, in reading order."""
+    toc = read_yaml("_toc.yml")
+    found = [toc["root"]]
+    for part in toc["parts"]:
+        for chapter in part["chapters"]:
+            found += [entry["file"] for entry in [chapter, *chapter.get("sections", [])]]
+    return found
+
+
+def is_chapter(page: str) -> bool:
+    """Whether a page is a notebook, as opposed to plain text."""
+    path = source_of(page)
+    text = path.read_text(encoding="utf-8") if path.is_file() else ""
+    front_matter = re.match(r"---\n(.*?)\n---", text, re.DOTALL)
+    return front_matter is not None and "jupytext:" in front_matter[1]
+
+
+def chapters() -> list[str]:
+    """The pages that are notebooks, in reading order."""
+    return [page for page in pages() if is_chapter(page)]
+
+
+def repository() -> str | None:
+    """The address of the repository on GitHub, if it has one."""
+    url = os.environ.get("FOGMR_REPOSITORY") or read_yaml("_config.yml")["repository"]["url"]
+    if not url:
+        return None
+    url = url.removesuffix("/").removesuffix(".git")
+    if not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", url):
+        raise BookError(f"the repository must look like https://github.com/OWNER/NAME, got {url!r}")
+    return url

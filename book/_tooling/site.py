@@ -1,0 +1,53 @@
+"""The Sphinx extension: it runs the chapters and gives Sphinx their executed notebooks."""
+
+from __future__ import annotations
+
+import importlib.util
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import SphinxError
+
+from book._tooling import runner
+from book._tooling.project import BookError, is_chapter
+
+
+class ChapterError(SphinxError):
+    """Sphinx shows an error of this family without a traceback."""
+
+    category = "A chapter failed"
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Connect the extension."""
+    # With this flag Sphinx reports every warning and then fails, as with `-W --keep-going`.
+    app.keep_going = True
+    if importlib.util.find_spec("book._tooling.explorer"):
+        app.setup_extension("book._tooling.explorer")
+    app.connect("env-get-outdated", _reread_everything)
+    app.connect("env-before-read-docs", _run_chapters)
+    app.connect("source-read", _swap_in_notebook)
+    return {"parallel_read_safe": False}
+
+
+def _reread_everything(app: Sphinx, env: BuildEnvironment, *_: object) -> set[str]:
+    """Sphinx sees only that a page's text changed, but a page also depends on the package."""
+    return env.found_docs
+
+
+def _run_chapters(app: Any, env: Any, pages: list[str]) -> None:
+    try:
+        app.chapters = runner.run_all(filter(is_chapter, pages))
+    except BookError as error:
+        raise ChapterError(str(error)) from None
+    # MyST-NB picks a reader by how a path ends, so a whole path picks it for one file.
+    reader = "myst_nb.core.read.standard_nb_read"
+    formats = {str(env.doc2path(page)): reader for page in app.chapters}
+    env.mystnb_config = env.mystnb_config.copy(custom_formats=formats)
+
+
+def _swap_in_notebook(app: Any, page: str, source: list[str]) -> None:
+    if page in app.chapters:
+        source[0] = nbformat.writes(app.chapters[page].notebook)
