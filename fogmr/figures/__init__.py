@@ -1,10 +1,34 @@
 """Tables and plans in, Matplotlib figures out. Nothing here solves anything.
 
 Each function returns a figure that is not tied to pyplot: save it with ``savefig``, or leave it
-as the last line of a notebook cell.
+as the last line of a notebook cell. Those that take `ax` draw on it if it is given. Shaded
+bands are 95 % intervals.
 """
 
 from fogmr.figures._plans import timeline, vessels
+from fogmr.figures._results import (
+    capacity,
+    energy,
+    outage,
+    participation,
+    phase_energy,
+    total_energy,
+)
+from fogmr.figures._schematics import map_reduce, scenario, series_channels
 from fogmr.figures._style import scheme_style, use_style
 
-__all__ = ["scheme_style", "timeline", "use_style", "vessels"]
+__all__ = [
+    "capacity",
+    "energy",
+    "map_reduce",
+    "outage",
+    "participation",
+    "phase_energy",
+    "scenario",
+    "scheme_style",
+    "series_channels",
+    "timeline",
+    "total_energy",
+    "use_style",
+    "vessels",
+]
