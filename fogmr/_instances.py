@@ -14,7 +14,7 @@ from fogmr import formulas
 from fogmr._arguments import Array, common_shape, real_array, refuse_oversize, spread
 from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
 
-CHUNK_DEVICES = 20_000
+CHUNK_DEVICES = 25_000
 
 
 def _by_row(operation: np.ufunc, values: Array) -> Array:

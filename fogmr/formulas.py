@@ -1,7 +1,8 @@
 """The paper's energy, rate and time formulas, in SI units and bits.
 
 They are plain arithmetic, so they take numbers, NumPy arrays and SymPy symbols alike: the
-solvers and the symbolic derivations start from the same lines.
+solvers and the symbolic derivations start from the same lines. For the rate in symbols, see
+:func:`uplink_rate_nats`.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ __all__ = [
     "compute_time",
     "shuffle_energy",
     "shuffle_ratio",
+    "uplink_power",
     "uplink_rate",
     "uplink_rate_nats",
 ]
@@ -65,6 +67,15 @@ def uplink_rate(power: Any, gain: Any, bandwidth: Any, noise_density: Any) -> An
     15000
     """
     return uplink_rate_nats(power, gain, bandwidth, noise_density) / math.log(2)
+
+
+def uplink_power(rate: Any, gain: Any, bandwidth: Any, noise_density: Any) -> Any:
+    r"""Watts to send `rate` bit/s: :math:`(N_0 B / h)(2^{r / B} - 1)`, for numbers and arrays.
+
+    >>> round(float(uplink_power(15_000, 1e-3, 15e3, 1e-9)), 12)
+    0.015
+    """
+    return noise_density * bandwidth / gain * np.expm1(rate * math.log(2) / bandwidth)
 
 
 def shuffle_energy(power: Any, p_circuit: Any, time: Any) -> Any:

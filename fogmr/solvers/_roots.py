@@ -33,7 +33,7 @@ def find_root(
     and whatever else the caller wants to know at the root. That is returned here too: the
     value first, then the rest. A row with no root ends at the nearer bound.
 
-    A row leaves the batch as soon as it is done, so it takes the same steps in any company.
+    A row stops moving as soon as it is done, so it takes the same steps in any company.
     """
     x = np.minimum(np.maximum(start, low), high)
     low, high = low + 0 * x, high + 0 * x
@@ -46,9 +46,10 @@ def find_root(
         value, slope, *found = equation(x, *data)
         size, too_low = np.abs(value), value > 0
         below, above = np.where(too_low, x, below), np.where(too_low, above, x)
-        going = ((size > tolerance) & (above > below * (1 + 4 * _ULP))).ravel()
+        going = (size > tolerance) & (above > below * (1 + 4 * _ULP))
         left = np.count_nonzero(going) if step < steps - 1 else 0
-        if left < len(x):
+        # Dropping rows copies all the others, so it waits until a good part is done.
+        if shrink := left <= 0.75 * len(x):
             if results:
                 for result, new in zip(results, (value, *found), strict=True):
                     result[rows] = new
@@ -64,10 +65,12 @@ def find_root(
         if not trusted.all():
             newton = np.where(trusted, newton, np.sqrt(below) * np.sqrt(above))
             previous = np.where(trusted, size, np.inf)
-        x = np.minimum(np.maximum(newton, x / _LONGEST_STEP), x * _LONGEST_STEP)
+        np.copyto(
+            x, np.minimum(np.maximum(newton, x / _LONGEST_STEP), x * _LONGEST_STEP), where=going
+        )
 
-        if left < len(x):
-            keep = going.nonzero()[0]
+        if shrink:
+            keep = going.ravel().nonzero()[0]
             x, low, high, below, above, previous, rows, *data = (
                 a.take(keep, axis=0) for a in (x, low, high, below, above, previous, rows, *data)
             )

@@ -118,16 +118,36 @@ def _process(
         flow = top_speed / (1 + top_speed * radio_time)
         return flow, np.zeros(flow.shape), left * flow, top_speed.copy()
 
-    # With nu = 2 a M^3, C(nu) = lambda is the cubic 3 a M^2 + 2 a M^3 radio_time = left.
-    # Viete's solution has a cosine branch and a hyperbolic one; each is 1 on the other's side.
+    speed = np.fmin(_free_speed(left, radio_time, pressure), top_speed)
+    duty = 1 / (1 + speed * radio_time)  # the share of its time that the device spends on Map
+    flow, map_energy = speed * duty, pressure * speed
+    map_energy *= speed
+    # This is the solver's inner loop, where working in place keeps the arrays in cache.
+    growth = np.square(duty, out=duty)
+    growth *= flow
+    growth /= 6 * map_energy + _TINY
+    growth[speed == top_speed] = 0.0
+    price = np.subtract(left, map_energy, out=map_energy)
+    price *= flow
+    return flow, growth, price, speed
+
+
+def _free_speed(left: Array, radio_time: Array, pressure: Array) -> Array:
+    """The root M of 3 a M^2 + 2 a M^3 radio_time = left, which is C(nu) = lambda at nu = 2 a M^3.
+
+    With U = sqrt(left / a) and z = U radio_time, Viete's solution of the cubic is
+    M = U / (2 cos(arccos(z) / 3)), with cosh and arccosh once z exceeds one.
+    """
     unhindered = np.sqrt(left / pressure)
     z = unhindered * radio_time
-    branches = np.cos(np.arccos(np.minimum(z, 1.0)) / 3) * np.cosh(
-        np.arccosh(np.maximum(z, 1.0)) / 3
-    )
-    speed = np.fmin(unhindered / (2 * branches), top_speed)
-
-    duty = 1 / (1 + speed * radio_time)  # the share of its time that the device spends on Map
-    flow, map_energy = speed * duty, pressure * speed * speed
-    growth = flow * duty * duty / (6 * map_energy + _TINY) * (speed < top_speed)
-    return flow, growth, (left - map_energy) * flow, speed
+    angle = np.arccos(np.minimum(z, 1.0))
+    angle /= 3
+    secant = np.tan(angle, out=angle)  # by way of tan, which NumPy computes faster than cos
+    secant *= secant
+    secant += 1
+    np.sqrt(secant, out=secant)
+    if (slow := (z > 1).ravel().nonzero()[0]).size:
+        secant.put(slow, 1 / np.cosh(np.arccosh(z.take(slow)) / 3))
+    secant *= unhindered
+    secant *= 0.5
+    return secant

@@ -22,23 +22,40 @@ from fogmr.errors import InfeasibleError, SolverError
 from fogmr.feasibility import _fastest_bit, _max_load, _min_deadline
 from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
 from fogmr.plan import Plan
-from fogmr.solvers._check import check, make_plan
+from fogmr.solvers._check import check
 from fogmr.solvers._decisions import Decisions
-from fogmr.solvers._prices import respond
+from fogmr.solvers._interior import InteriorPoint
 from fogmr.solvers._solve import LIMITS, require_finite_power
 
 __all__ = ["ConicModel"]
 
-# Tried in turn until an answer passes the check. Shorter steps keep Clarabel away from the
-# edges of the exponential and power cones, where it otherwise stalls now and then.
+# By default Clarabel gives up on its fast step rule for exponential and power cones after one
+# short step, and then stalls on most large fleets.
+_PATIENT = {"min_switch_step_length": 1e-3, "min_terminate_step_length": 1e-8}
+_STRICT = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11) | {"max_iter": 500}
+# Tried in turn until an answer passes the check. Shorter steps stay clear of the cones' edges.
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
-    {},
+    _PATIENT,
     *(
-        {"max_step_fraction": step, "equilibrate_enable": balance, "max_iter": 500}
-        | dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11)
+        _PATIENT | _STRICT | {"max_step_fraction": step, "equilibrate_enable": balance}
         for step, balance in ((0.9, True), (0.8, False), (0.7, True), (0.5, False), (0.3, True))
     ),
 )
+
+
+def _typical_loads(given: Instances) -> Array:
+    """Roughly the bits that each device maps if it takes part."""
+    total, deadline = given.load.item(), given.deadline.item()
+    if not given.scheme.chooses_split:
+        return total * given.shares[0]
+    bits = np.minimum(deadline / _fastest_bit(given)[0], total)
+    if not given.scheme.chooses_frequency:
+        return bits
+    # An equal share; but a light load goes to the few best radios, until mapping a bit costs
+    # about as much as sending its results.
+    sending = np.fmin.reduce(given.alpha * given.p_circuit / given.top_rate, axis=None, initial=1.0)
+    matching = deadline * np.sqrt(sending / (3 * given.pressure[0]))
+    return np.minimum(bits, np.maximum(total / len(bits), matching))
 
 
 class ConicModel:
@@ -89,9 +106,8 @@ class ConicModel:
         seconds_a_bit, shortest = given.fastest_map[0], given.shortest_reduce.item()
         reduced = given.beta.item() * total
 
-        # Typical sizes: an equal share if the device can take it, sent at full power.
-        most_bits = deadline / _fastest_bit(given)[0]
-        bits = np.minimum(total / n, most_bits) if scheme.chooses_split else total * given.shares[0]
+        # Typical sizes: a typical load, sent at full power.
+        bits = _typical_loads(given)
         noise = fleet.noise_density * fleet.bandwidth / fleet.gain
         sends = (alpha * bits > 0).nonzero()[0]
         watts = np.where(np.isinf(fleet.p_max), noise + fleet.p_circuit, fleet.p_max)
@@ -128,7 +144,11 @@ class ConicModel:
             reduce_joules = fleet.kappa * fleet.cycles_per_bit * fleet.f_max**2 * reduced
             self.t_reduce, self.e_reduce = cp.Constant(shortest), cp.Constant(reduce_joules)
         self.energy = cp.sum(self.e_map + self.e_shuffle + self.e_reduce)
-        self._joules = np.sum(map_joules + joules + fleet.p_circuit * airtime + reduce_joules) / n
+        # The objective's unit: a device's part of the energy if the cheapest did all the work.
+        per_bit = np.fmax((map_joules + joules + fleet.p_circuit * airtime) / bits, 0.0)
+        cheapest_first = np.argsort(per_bit)
+        needed = np.diff(np.minimum(np.cumsum(bits[cheapest_first]), total), prepend=0.0)
+        self._joules = (needed @ per_bit[cheapest_first] + reduce_joules.sum()) / n
 
         if scheme.chooses_split:
             self.constraints["split"] = cp.sum(self.load) * (n / total) == n  # (1)
@@ -193,11 +213,13 @@ class ConicModel:
             SolverError: No attempt passed the check, or the added constraints cannot be met.
         """
         changed = objective is not None or self.constraints != self._paper
-        goal = cp.Minimize((self.energy if objective is None else objective) / self._joules)
-        self.problem = cp.Problem(goal, list(self.constraints.values()))
+        goal = self.energy if objective is None else objective
         most_gap, most_residual = LIMITS["cvxpy"]
         outcomes = []
         for settings in _ATTEMPTS:
+            self.problem = cp.Problem(
+                cp.Minimize(goal / self._joules), [*self.constraints.values()]
+            )
             outcomes.append(self._attempt(settings))
             if outcomes[-1] not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
                 continue
@@ -207,6 +229,7 @@ class ConicModel:
                 self.solver_time = self.problem.solver_stats.solve_time
                 return plan
             outcomes[-1] = "inaccurate"
+            self._joules *= abs(self.problem.value) / self._batch.n_devices or 1.0
         hint = "the added constraints may admit no plan" if changed else "try method='exact'"
         raise SolverError(f"Clarabel ended as {' or '.join(dict.fromkeys(outcomes))}; {hint}")
 
@@ -219,46 +242,14 @@ class ConicModel:
                 return "stalled"
         return self.problem.status
 
-    @np.errstate(all="ignore")
     def _plan(self, changed: bool) -> Plan:
-        """Move the solver's point, which is only near the constraints, onto them."""
-        batch, given, fleet, task = self._batch, self._given, self._batch.fleet, self._batch.task
-        load, t_map, t_shuffle, rf_energy = (
-            np.maximum(np.asarray(variable.value), 0.0)
-            for variable in (self.load, self.t_map, self.t_shuffle, self.rf_energy)
+        variables = self.load, self.t_map, self.t_shuffle, self.rf_energy, self.t_reduce
+        point = InteriorPoint(
+            *(np.maximum(np.asarray(variable.value), 0.0) for variable in variables),
+            time_price=np.maximum(self.price("deadline"), 0.0),
+            level=self.price("split") if "split" in self._units and not changed else None,
         )
-        price = np.maximum(self.price("deadline"), 0.0)
-        if batch.scheme.chooses_split:
-            # An interior point leaves an idle device a crumb of load. Of a share and its
-            # multiplier one is zero at the optimum, so the smaller of the two is taken for it.
-            multiplier = respond(fleet, task.beta, 0.0, batch.scheme).cost / self.price("split") - 1
-            crumb = 1e-7 if changed else np.minimum(multiplier, 1e-4)
-            load[load * fleet.n_devices / task.load < crumb] = 0.0
-            load *= task.load / load.sum()
-        else:
-            load = task.load * given.shares[0]
-
-        t_reduce = max(float(np.asarray(self.t_reduce.value)), given.shortest_reduce.item())
-        window, fastest = task.deadline - t_reduce, load * given.fastest_map[0]
-        sent, noise = given.alpha.item() * load, fleet.noise_density * fleet.bandwidth / fleet.gain
-        needed = noise * np.expm1(
-            np.log(2) * sent / fleet.bandwidth / np.maximum(window - fastest, 0)
-        )
-        power = np.minimum(np.fmax(rf_energy / t_shuffle, needed), fleet.p_max)
-        power = np.where(sent > 0, power if batch.scheme.chooses_power else fleet.p_max, 0.0)
-        t_shuffle = np.fmax(sent / fleet.rate(power), 0.0)
-        t_map = np.maximum(np.minimum(t_map, window - t_shuffle), fastest) * (load > 0)
-        found = Decisions(
-            load,
-            t_map if batch.scheme.chooses_frequency else fastest,
-            t_shuffle,
-            power,
-            np.asarray(t_reduce),
-            price,
-        )
-        if not all(np.isfinite(variable).all() for variable in found):
-            found = Decisions(*(np.zeros_like(variable) for variable in found))
-        return make_plan(fleet, task, batch.scheme, shares=batch.shares, **found._asdict())
+        return point.snapped(self._batch, self._given)
 
 
 def _solve_rows(batch: Batch, instances: Instances, rows: Any) -> Decisions:

@@ -1,0 +1,72 @@
+"""From an interior-point solver's answer, which is only near the constraints, to a plan."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from fogmr._arguments import Array
+from fogmr._instances import Batch, Instances
+from fogmr.formulas import uplink_power
+from fogmr.plan import Plan
+from fogmr.solvers._check import make_plan
+from fogmr.solvers._decisions import Decisions
+from fogmr.solvers._prices import respond
+
+
+@dataclasses.dataclass(frozen=True)
+class InteriorPoint:
+    """The variables of (P2) and two of its multipliers, for one instance, in SI units."""
+
+    load: Array
+    t_map: Array
+    t_shuffle: Array
+    rf_energy: Array
+    t_reduce: Array
+    time_price: Array = dataclasses.field(kw_only=True)
+    #: None under a fixed split, and where the model is no longer the paper's.
+    level: Array | None = dataclasses.field(kw_only=True)
+
+    @np.errstate(all="ignore")
+    def snapped(self, batch: Batch, given: Instances) -> Plan:
+        """The nearest plan with exact zeros, an exact split and a tight rate constraint."""
+        fleet, task, scheme = batch.fleet, batch.task, batch.scheme
+        load = self._loads(batch) if scheme.chooses_split else task.load * given.shares[0]
+        t_reduce = np.maximum(self.t_reduce, given.shortest_reduce.item())
+        window, fastest = task.deadline - t_reduce, load * given.fastest_map[0]
+
+        sent = given.alpha.item() * load
+        rate = sent / np.maximum(window - fastest, 0.0)
+        needed = uplink_power(rate, fleet.gain, fleet.bandwidth, fleet.noise_density)
+        power = np.minimum(np.fmax(self.rf_energy / self.t_shuffle, needed), fleet.p_max)
+        power = np.where(sent > 0, power if scheme.chooses_power else fleet.p_max, 0.0)
+        t_shuffle = np.fmax(sent / fleet.rate(power), 0.0)
+        t_map = np.minimum(self.t_map, window - t_shuffle) * (load > 0) * scheme.chooses_frequency
+
+        found = Decisions(
+            load, np.maximum(t_map, fastest), t_shuffle, power, t_reduce, self._prices(batch)
+        )
+        # What is not a number becomes zero, for the check to reject.
+        finite = {name: np.nan_to_num(value, posinf=0.0) for name, value in found._asdict().items()}
+        return make_plan(fleet, task, scheme, shares=batch.shares, **finite)
+
+    def _loads(self, batch: Batch) -> Array:
+        """The split, without the crumbs that an interior point leaves to idle devices."""
+        crumb: Array | float = 1e-7
+        if self.level is not None:
+            # Of a share and its multiplier, one is zero at the optimum: take it to be the smaller.
+            threshold = respond(batch.fleet, batch.task.beta, 0.0, batch.scheme).cost
+            crumb = np.minimum(threshold / self.level - 1, 1e-4)
+        load = np.where(self.load * batch.n_devices < crumb * batch.task.load, 0.0, self.load)
+        return load * (batch.task.load / load.sum())
+
+    def _prices(self, batch: Batch) -> Array:
+        """The dual bound is only as good as the worst price, so bring each to the water level."""
+        price = self.time_price
+        if self.level is None:
+            return price
+        for _ in range(2):
+            at = respond(batch.fleet, batch.task.beta, price, batch.scheme)
+            price = np.fmax(price + (self.level - at.cost) / at.time_per_bit, 0.0)
+        return price
