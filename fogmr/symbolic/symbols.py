@@ -1,0 +1,92 @@
+r"""The model of one device, in SymPy symbols. Import it as ``s``.
+
+The index n is left off. Every proof rests on the signs declared here: `level` is any real
+number, `mu`, `nu` and `p_circuit` are zero or more, `rho` is real, and the rest are positive.
+Rates are in nats a second, as in the paper, so `mu` is a price for a nat.
+
+Attributes:
+    kappa: :math:`\kappa`, the effective capacitance.
+    c: Cycles for a bit.
+    f_max: The highest frequency.
+    h: The channel's power gain.
+    p_max: The highest transmit power.
+    p_circuit: :math:`P^c`, the power of the radio's circuits.
+    r_max: :math:`r(p^\max)`, the highest rate.
+    B: The bandwidth.
+    N0: The noise density.
+    N: The number of devices.
+    L: The total load.
+    tau: The deadline.
+    beta: The size ratio of an intermediate result.
+    alpha: :math:`(N - 1)\beta`.
+    slowest: :math:`m = \max_n c_n / f_n^\max`, the slowest processor's time for a bit.
+    A: :math:`\sum_n \kappa_n c_n^3`.
+    S: The pooled speed of the fleet; see :func:`fogmr.capacity`.
+    load: :math:`l`, the device's load.
+    t_map: Its Map time.
+    t_shuffle: Its Shuffle time.
+    t_reduce: The Reduce time.
+    p: Its transmit power.
+    E: Its radiated energy, :math:`p\,t^\mathrm{SHU}`.
+    M: Its Map speed, :math:`l / t^\mathrm{MAP}`.
+    level: :math:`\lambda`, the multiplier of (1).
+    mu: The multiplier of (13).
+    nu: The multiplier of (8), the paper's :math:`\beta_n`.
+    V: :math:`\sum_n \nu_n`.
+    rho: The profit of a second of Map or Shuffle, :math:`\rho_1` or :math:`\rho_2`.
+    gamma: The four multipliers of Appendix A, as a tuple.
+    delta: The four multipliers of Appendix B.
+    epsilon: The two multipliers of Appendix C.
+    rate: :math:`r(p)`.
+    carried: :math:`t\,r(E / t)`, the right side of (13).
+    e_map: Map energy, (3).
+    e_shuffle: Shuffle energy, (9), in terms of `E`.
+    e_reduce: The whole fleet's Reduce energy, (5) summed over n.
+    shortest_reduce: The left side of (7).
+    constraints: The device's inequalities in (P2), each as an expression that must be at most
+        zero, under the names that :class:`fogmr.Report` gives them.
+"""
+
+from __future__ import annotations
+
+from types import MappingProxyType
+
+import sympy as sp
+
+from fogmr import formulas
+
+__all__ = [
+    *("kappa", "c", "f_max", "h", "p_max", "p_circuit", "r_max", "B", "N0"),
+    *("N", "L", "tau", "beta", "alpha", "slowest", "A", "S"),
+    *("load", "t_map", "t_shuffle", "t_reduce", "p", "E", "M"),
+    *("level", "mu", "nu", "V", "rho", "gamma", "delta", "epsilon"),
+    *("rate", "carried", "e_map", "e_shuffle", "e_reduce", "shortest_reduce", "constraints"),
+]
+
+kappa, c, f_max, h, p_max, r_max = sp.symbols("kappa c f_max h p_max r_max", positive=True)
+B, N0, N, L, tau, beta, alpha = sp.symbols("B N_0 N L tau beta alpha", positive=True)
+slowest, A, S, V = sp.symbols("m A S V", positive=True)
+load, t_map, t_shuffle, t_reduce = sp.symbols("l t_map t_shu t_red", positive=True)
+p, E, M = sp.symbols("p E M", positive=True)
+p_circuit, mu, nu = sp.symbols("P^c mu nu", nonnegative=True)
+level, rho = sp.symbols("lambda rho", real=True)
+gamma = sp.symbols("gamma_1:5", nonnegative=True)
+delta = sp.symbols("delta_1:5", nonnegative=True)
+epsilon = sp.symbols("epsilon_1:3", nonnegative=True)
+
+rate = formulas.uplink_rate_nats(p, h, B, N0, log1p=lambda x: sp.log(1 + x))
+carried = t_shuffle * rate.subs(p, E / t_shuffle)
+e_map = formulas.compute_energy(kappa, c, load, t_map)
+e_shuffle = sp.expand(formulas.shuffle_energy(E / t_shuffle, p_circuit, t_shuffle))
+e_reduce = formulas.compute_energy(kappa, c, beta * L, t_reduce).subs(kappa, A / c**3)
+shortest_reduce = formulas.compute_time(c, beta * L, f_max).subs(c, slowest * f_max)
+
+constraints = MappingProxyType(
+    {
+        "map_frequency": load - t_map / formulas.compute_time(c, 1, f_max),  # (4)
+        "reduce_frequency": shortest_reduce - t_reduce,  # (7)
+        "deadline": t_map + t_shuffle + t_reduce - tau,  # (8)
+        "rate": alpha * load - carried,  # (13)
+        "power": E - t_shuffle * p_max,  # (14)
+    }
+)
