@@ -1,0 +1,127 @@
+"""From a column of cells to checked numbers in SI units.
+
+A column is one string with a cell on each line: a million cells then take little memory, and
+one search tells whether any of them needs a closer look.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from fogmr._arguments import Array
+from fogmr.files._header import FIELDS, Column
+from fogmr.files._tables import FileError, quoted
+from fogmr.files._units import SI, STORED, DoubtfulMark, read_quantity
+from fogmr.files._workbook import UNCOMPUTED
+
+
+def _proof(point: str, group: str) -> str:
+    """What only a number with this decimal mark looks like: 1.5, 0.125, 1.125e9, 1,000.125."""
+    return (
+        rf"[{point}](?:\d\d?(?!\d)|\d{{4}}|\d{{3}}[eE]|(?<=\d{{4}}.)|(?<=\b0.)"
+        rf"|(?<=[{group}]\d{{3}}.))|[{group}]\d{{3}}[{group}]"
+    )
+
+
+def decimal_mark(columns: Collection[str], separator: str | None) -> str | None:
+    """The decimal mark that the file's unambiguous numbers agree on, if they do."""
+    if separator == "," and not any("," in text for text in columns):
+        return "."
+    typed = [re.sub(f"{STORED}.*", "", text) for text in columns]
+    proven = [
+        point
+        for point, group in (".,", ",.")
+        if any(re.search(_proof(point, group), text) for text in typed)
+    ]
+    return proven[0] if len(proven) == 1 else None
+
+
+def _first_grouped(text: str, decimal: str | None) -> re.Match[str] | None:
+    """The first number such as 1,000 whose one mark is not known to be the decimal mark."""
+    marks = "".join(mark for mark in ".," if mark != decimal and mark in text)
+    pattern = rf"(?m)^[^\S\n{STORED}]*[+-]?[1-9]\d{{0,2}}[{marks}]\d{{3}}(?![\d.,eE]).*"
+    return re.search(pattern, text) if marks else None
+
+
+def _problem(cell: str, error: ValueError) -> str:
+    if not cell.strip():
+        return "the cell is empty"
+    if cell == UNCOMPUTED:
+        return "the formula has no stored result: recalculate it in a spreadsheet and save"
+    if isinstance(error, DoubtfulMark):
+        return f"{error}: rewrite it, or name the decimal mark with --decimal (decimal=)"
+    if re.fullmatch(r"[(\[]?([kMG]?Hz|dB[mW]?|m?W)[)\]]?", cell.strip()):
+        return f"{error}: a unit belongs in the heading, in brackets, or after each number"
+    return str(error)
+
+
+def read_column(
+    name: str,
+    column: Column,
+    text: str,
+    rows: Sequence[int],
+    decimal: str | None,
+    notes: list[FileError],
+) -> Array:
+    """The values of one field, each of them valid, and plausible unless the file insists."""
+    field, unit, cells = FIELDS[name], column.unit or SI, text.split("\n")
+
+    def at(index: int, reason: str) -> FileError:
+        return FileError(reason, rows[index], column.heading)
+
+    # The quick way, for plain numbers. It leaves NaN for whatever needs the full grammar.
+    grouped = _first_grouped(text, decimal)
+    values = np.full(len(cells), np.nan)
+    if not grouped and text.isascii() and "_" not in text and unit.factor == 1:
+        suffix = f"e{unit.power}" if unit.power and not unit.decibel else ""
+        plain = text.replace(",", ".").replace("\n", suffix + "\n") + suffix
+        values = np.fromiter(map(_float, plain.split("\n")), float, len(cells))
+        if unit.decibel:
+            with np.errstate(over="ignore"):
+                values = 10 ** (values / 10 + unit.power)
+    insists = np.full(len(cells), column.unit == SI)
+    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+        try:
+            values[index], own_unit = read_quantity(cells[index], field.si, unit, decimal)
+        except ValueError as error:
+            raise at(index, _problem(cells[index], error)) from None
+        if own_unit:
+            insists[index] = True
+    if grouped:
+        reason = f"the mark in {quoted(grouped[0])} was read as separating thousands"
+        notes.append(at(text.count("\n", 0, grouped.start()), reason))
+
+    invalid = (
+        (values < 0) | ((values == 0) & (not field.zero)) | (np.isinf(values) & (not field.inf))
+    )
+    if invalid.any():
+        index = int(invalid.argmax())
+        wanted = ("zero or more" if field.zero else "positive") + " and finite" * (not field.inf)
+        hint = f"; {field.hint}" * bool(values[index] < 0 and "dB" in field.hint)
+        raise at(index, f"{name} must be {wanted}, got {quoted(cells[index])}{hint}")
+    low, high = field.plausible
+    odd = (values < low) | ((values > high) & np.isfinite(values))
+    if odd.any():
+        refused = odd & ~insists
+        index = int((refused if refused.any() else odd).argmax())
+        si = f"{values[index]:g} {field.si}"
+        reason = f"{quoted(cells[index])} reads as {si}, which is implausible for {name}"
+        if not refused.any():
+            notes.append(at(index, f"{reason}, but was taken as written"))
+            return values
+        hint = field.hint
+        if column.unit and name != "gain":
+            mega = field.si == "W" and unit.power > 0
+            hint = "check the unit in the heading" + " (mW is not MW)" * mega
+        raise at(index, f"{reason}: {hint}. To insist, write {si!r} in the cell")
+    return values
+
+
+def _float(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan
