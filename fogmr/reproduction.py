@@ -233,8 +233,11 @@ def read_results(folder: str | os.PathLike[str], *, verify: bool = True) -> Resu
 
     if verify and (damaged := [name for name in manifest["sha256"] if not intact(name)]):
         raise ValueError(f"missing or changed in {folder}: {', '.join(damaged)}")
+    # Some releases of pandas round the last digit when they parse a number; Python does not.
+    reals = ("deadline", "load_fraction", "mean", "ci_low", "ci_high")
+    exact = dict.fromkeys(reals, lambda text: float(text or "nan"))
     tables = {
-        number: pd.read_csv(folder / name, encoding="utf-8", float_precision="round_trip")
+        number: pd.read_csv(folder / name, encoding="utf-8", converters=exact)
         for number in _EXPERIMENTS
         if (name := f"figure-{number}.csv") in manifest["sha256"]
     }

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
@@ -61,16 +60,19 @@ def _by_scheme_and_size(ax: Axes, rows: pd.DataFrame, scale: float) -> None:
     sizes = sorted(rows["n_devices"].unique())
     markers = {n: _SIZE_MARKERS[i % len(_SIZE_MARKERS)] for i, n in enumerate(sizes)}
     for (scheme, n), curve in rows.groupby(["scheme", "n_devices"], sort=False):
-        style = scheme_style(scheme) | {"marker": markers[n], "linewidth": 1.2}
+        style = scheme_style(scheme)
+        style.update(marker=markers[n], linewidth=1.2)
         style["label"] += f", N = {n}"
         if not Scheme(scheme).chooses_split:
             style["markerfacecolor"] = "white"
         # Staggered, so that curves which coincide can still be told apart.
         style["markevery"] = (0.03 + 0.16 * sizes.index(n) / len(sizes), 0.16)
         _curve(ax, curve, "deadline", scale, **style)
-    schemes = [scheme_style(s) | {"marker": ""} for s in rows["scheme"].unique()]
-    fleets = [{"marker": markers[n], "label": f"$N$ = {n}", "linestyle": ""} for n in sizes]
-    keys = [Line2D([], [], **{"color": GREY, **style}) for style in schemes + fleets]
+    schemes: list[Any] = [scheme_style(s) | {"marker": ""} for s in rows["scheme"].unique()]
+    keys = [Line2D([], [], **style) for style in schemes]
+    keys += [
+        Line2D([], [], color=GREY, marker=markers[n], ls="", label=f"$N$ = {n}") for n in sizes
+    ]
     ax.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
     ax.set_xlim(left=0)
 
@@ -128,7 +130,7 @@ def total_energy(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 def _phases(canvas: FigureBase, table: pd.DataFrame) -> Sequence[Axes]:
     _select(table, "map_energy_per_bit")
-    axes = list(np.ravel(canvas.subplots(1, len(PHASES), sharey=True)))
+    axes = list(canvas.subplots(1, len(PHASES), sharey=True, squeeze=False).flat)
     for ax, phase in zip(axes, PHASES, strict=True):
         shown = table[table["scheme"] != Scheme.NOOPT]
         _energy_curves(ax, shown, f"{phase.lower()}_energy_per_bit", markersize=4)
@@ -151,7 +153,7 @@ def phase_energy(table: pd.DataFrame) -> Figure:
 def energy(table: pd.DataFrame) -> Figure:
     """Figure 6 or 8 whole: :func:`total_energy` above :func:`phase_energy`."""
     figure = new_figure(height=7.6)
-    upper, lower = np.ravel(figure.subfigures(2, 1))
+    upper, lower = figure.subfigures(2, 1, squeeze=False).flat
     total_energy(table, upper.subplots())
     _phases(lower, table)
     upper.suptitle("(a) Total", x=0.01, ha="left", fontsize="medium")

@@ -1,0 +1,81 @@
+import io
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+from fogmr import experiments, figures
+
+
+@pytest.fixture(scope="module")
+def loads():
+    return experiments.capacity_and_outage(n_devices=[10, 50], deadlines=[0.1, 0.5, 2], samples=500)
+
+
+@pytest.fixture(scope="module")
+def energies():
+    return {
+        "n_devices": experiments.energy_against_devices(n_devices=[10, 20], samples=10),
+        "deadline": experiments.energy_against_deadline(deadlines=[0.1, 1], samples=10),
+    }
+
+
+def curves(ax):
+    return {line.get_label(): line.get_xydata() for line in ax.get_lines()}
+
+
+def test_capacity_is_drawn_in_megabits_with_its_band(loads):
+    ax = figures.capacity(loads).axes[0]
+    rows = loads.query("quantity == 'max_load' and scheme == 'opt' and n_devices == 10")
+    np.testing.assert_allclose(curves(ax)["Opt, N = 10"].T, [rows.deadline, rows["mean"] / 1e6])
+    band = ax.collections[0].get_paths()[0].vertices[:, 1]
+    np.testing.assert_allclose(np.unique(band), np.sort([*rows.ci_low, *rows.ci_high]) / 1e6)
+    assert len(curves(ax)) == 4
+
+
+def test_outage_leaves_out_points_with_no_event(loads):
+    ax = figures.outage(loads).axes[0]
+    assert ax.get_yscale() == "log"
+    assert list(curves(ax)["Opt, N = 10"][:, 0]) == [0.1, 0.5]
+
+
+def test_outage_with_no_event_at_all_is_an_empty_plot(loads):
+    assert not figures.outage(loads[loads["mean"] == 0]).axes[0].get_lines()
+
+
+@pytest.mark.parametrize("x", ["n_devices", "deadline"])
+def test_energy_panels_show_their_own_quantity(energies, x):
+    table = energies[x]
+    alone = figures.total_energy(table).axes + figures.phase_energy(table).axes
+    for axes in (alone, figures.energy(table).axes):
+        for ax, phase in zip(axes, ("", "map_", "shuffle_", "reduce_"), strict=True):
+            rows = table[(table.quantity == f"{phase}energy_per_bit") & (table.scheme == "blind")]
+            np.testing.assert_allclose(curves(ax)["Blind"].T, [rows[x], 1e9 * rows["mean"]])
+            assert len(curves(ax)) == (4 if phase else 5)
+
+
+def test_phases_that_cost_nothing_can_be_drawn():
+    table = experiments.energy_against_devices(n_devices=[10, 20], beta=0, samples=2)
+    figure = figures.phase_energy(table)
+    figure.savefig(io.BytesIO())
+    assert figure.axes[0].get_ylim()[0] > 0
+
+
+def test_draws_on_given_axes_and_leaves_the_style_alone():
+    table = experiments.participation(load_fractions=[0.1, 1], samples=5)
+    ax = Figure().subplots()
+    with mpl.rc_context({"font.size": 7}):
+        assert figures.participation(table, ax) is ax.figure
+        assert mpl.rcParams["font.size"] == 7
+    assert list(curves(ax)) == ["Opt", "NoDFS", "Blind"]
+
+
+def test_wrong_tables_are_refused(loads, energies):
+    with pytest.raises(ValueError, match="no rows with the quantity 'energy_per_bit'"):
+        figures.total_energy(loads)
+    with pytest.raises(ValueError, match="lacks the columns ci_low"):
+        figures.capacity(loads.drop(columns="ci_low"))
+    with pytest.raises(ValueError, match="select one sweep"):
+        figures.total_energy(pd.concat(energies.values()))
