@@ -129,10 +129,12 @@ class Fleet(Tabular):
         refuse_oversize("fleet", shape)
         vars(self).update({name: spread(array, shape) for name, array in arrays.items()})
         for name, value in (("bandwidth", bandwidth), ("noise_density", noise_density)):
-            if np.ndim(value):
-                raise ValueError(f"{name} must be one number, got shape {np.shape(value)}")
-            vars(self)[name] = float(real_array(name, value))
-        if names is not None and (isinstance(names, str) or len(names) != shape[-1]):
+            if (array := real_array(name, value)).ndim:
+                raise ValueError(f"{name} must be one number, got shape {array.shape}")
+            vars(self)[name] = float(array)
+        if names is not None and (
+            isinstance(names, str) or np.shape(np.array(names, object)) != shape[-1:]
+        ):
             raise ValueError(f"names must list one name for each of the {shape[-1]} devices")
         vars(self)["names"] = None if names is None else tuple(map(str, names))
 

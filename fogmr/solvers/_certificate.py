@@ -61,6 +61,8 @@ def appraise(instances: Instances, radios: Radios, decisions: Decisions) -> dict
     if instances.scheme.chooses_frequency:
         reduce_regret += all_reduce * np.where(t_best > 0, 1 - (t_reduce / t_best) ** 2, 0.0)
     regret += np.maximum(reduce_regret, 0.0)
+    if not price.min() >= 0:
+        regret[row_min(price) < 0] = np.inf  # negative prices prove nothing
 
     return decisions._asdict() | {
         "frequency": np.fmax(cycles_per_bit * load / t_map, 0.0),
@@ -84,10 +86,7 @@ def apart(one: Array, other: Array) -> Array:
 
 
 def violations(instances: Instances, decisions: Decisions) -> dict[str, Array]:
-    """How far the plan breaks each constraint of (P1) and of its scheme, as a fraction.
-
-    The plan must be finite and not negative, which callers see to.
-    """
+    """How far the plan breaks each constraint of (P1) and of its scheme, as a fraction."""
     load, t_map, t_shuffle, power, t_reduce, _ = decisions
     scheme, fastest = instances.scheme, load * instances.fastest_map
     broken = {
@@ -97,6 +96,9 @@ def violations(instances: Instances, decisions: Decisions) -> dict[str, Array]:
         "deadline": over(t_map + t_shuffle + t_reduce, instances.deadline),
         "rate": over(instances.alpha * load, t_shuffle * instances.rate(power)),
         "power": over(power, instances.p_max),
+        # Written so that NaN, which the lines above pass over, counts as broken.
+        "non_negative": 1.0
+        - ((load >= 0) & (t_map >= 0) & (t_shuffle >= 0) & (power >= 0) & (t_reduce >= 0)),
     }
     if not scheme.chooses_split:
         broken["split"] = apart(load, instances.load * instances.shares)

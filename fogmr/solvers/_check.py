@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fogmr._arguments import Array, common_shape, real_array
 from fogmr._display import Tabular
-from fogmr._instances import Batch, Instances, row_max, row_min, row_sum
+from fogmr._instances import Batch, Instances, row_max, row_sum
 from fogmr.model import Fleet, Scheme, Task
 from fogmr.plan import _PER_DEVICE, _PER_INSTANCE, Plan
 from fogmr.solvers._certificate import apart, appraise, over, reduce_energy, violations, water_level
@@ -113,8 +113,6 @@ def check(plan: Plan) -> Report:
         decisions, radios = Decisions(*(stated[n] for n in Decisions._fields)), Radios.of(instances)
         true = appraise(instances, radios, decisions)
         broken = violations(instances, decisions)
-        least = np.min([row_min(variable) for variable in decisions[:5]], axis=0)
-        broken["non_negative"] = 1.0 * (least < 0)
         derived = ("frequency", "e_map", "e_shuffle", "e_reduce", "energy")
         broken["accounting"] = np.max([row_max(apart(stated[n], true[n])) for n in derived], axis=0)
         # Zero, or NaN where the plan holds something that is not a finite number.
@@ -122,8 +120,7 @@ def check(plan: Plan) -> Report:
         for results, found in ((constraints, broken), (kkt, _kkt(instances, radios, stated))):
             for name, result in results.items():
                 result[rows] = row_max(found[name]) + unknown
-        # Negative prices prove nothing.
-        gap[rows] = np.where(row_max(-decisions.time_price) > 0, np.inf, true["gap"]) + unknown
+        gap[rows] = true["gap"] + unknown
     return Report(
         MappingProxyType({name: batch.restore(value) for name, value in constraints.items()}),
         MappingProxyType({name: batch.restore(value) for name, value in kkt.items()}),

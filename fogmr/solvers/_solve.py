@@ -70,7 +70,7 @@ def _certified(
         f"{arrays['gap'][row, 0]:.1e} and constraint residual {worst[row, 0]:.1e}; "
         "check that the inputs are in SI units"
     )
-    if (decisions.power[row] == radios.p_top[row])[radios.top[row] == MOST_NATS].any():
+    if (decisions.power[row] > radios.p_top[row] / 2)[radios.top[row] == MOST_NATS].any():
         reason = (
             "with an infinite p_max the energy grows without bound towards max_load, and this "
             "load needs more power than a float can hold; lower the load or set a finite p_max"

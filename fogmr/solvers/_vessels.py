@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fogmr._arguments import Array
-from fogmr._instances import Instances
+from fogmr._instances import CHUNK_DEVICES, Instances
 from fogmr.solvers._radio import Radios, exp_tail, price_of_boost
 
 _TINY = 1e-300
@@ -68,6 +68,15 @@ class Vessels(NamedTuple):
 
     def fill(self, excess: Array, dfs: bool) -> State:
         """Every device's state, where a negative `excess` leaves it dry."""
+        if excess.size > CHUNK_DEVICES:  # one very large fleet, which is faster piece by piece
+            state = State(*np.empty((len(State._fields), *excess.shape)))
+            for start in range(0, excess.size, CHUNK_DEVICES):
+                piece = np.s_[:, start : start + CHUNK_DEVICES]
+                filled = Vessels(*(a[piece] for a in self)).fill(excess[piece], dfs)
+                for whole, part in zip(state, filled, strict=True):
+                    whole[piece] = part
+            return state
+
         # Most radios are at full power, which gives a closed form. The others are then redone.
         left = np.maximum(excess - self.surcharge, 0.0)
         flow, growth, price, speed = _process(

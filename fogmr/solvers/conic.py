@@ -214,6 +214,8 @@ class ConicModel:
         """
         changed = objective is not None or self.constraints != self._paper
         goal = self.energy if objective is None else objective
+        if not (isinstance(goal, cp.Expression) and goal.is_scalar() and goal.is_convex()):
+            raise ValueError("objective must be one CVXPY expression that is convex by its rules")
         most_gap, most_residual = LIMITS["cvxpy"]
         outcomes = []
         for settings in _ATTEMPTS:
@@ -230,8 +232,10 @@ class ConicModel:
                 return plan
             outcomes[-1] = "inaccurate"
             self._joules *= abs(self.problem.value) / self._batch.n_devices or 1.0
-        hint = "the added constraints may admit no plan" if changed else "try method='exact'"
-        raise SolverError(f"Clarabel ended as {' or '.join(dict.fromkeys(outcomes))}; {hint}")
+        if not changed:
+            raise SolverError("Clarabel broke down, though a plan exists; use method='exact'")
+        endings = " or ".join(dict.fromkeys(outcomes))
+        raise SolverError(f"Clarabel ended as {endings}; the added constraints may admit no plan")
 
     def _attempt(self, settings: dict[str, Any]) -> str:
         with warnings.catch_warnings(), np.errstate(all="ignore"):

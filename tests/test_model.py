@@ -1,0 +1,139 @@
+import dataclasses
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import fogmr
+from fogmr import Fleet, Scheme, Task
+
+GOOD = {
+    "kappa": [2e-28, 5e-28],
+    "cycles_per_bit": [600, 1000],
+    "f_max": [1e9, 3e9],
+    "gain": [1e-3, 8e-3],
+    "p_max": [0.02, 0.025],
+    "p_circuit": [0.015, 0.01],
+}
+TASK = {"load": 1e4, "deadline": 0.1, "beta": 1e-4}
+
+
+def test_import_loads_no_heavy_library():
+    code = "import sys, fogmr; print({'cvxpy', 'sympy', 'matplotlib', 'pandas'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("name", [*GOOD, "bandwidth", "noise_density", *TASK])
+@pytest.mark.parametrize("bad", [np.nan, -1.0, 1j, "1", None, True, [1.0, [2.0, 3.0]]])
+def test_bad_values_name_their_argument(name, bad):
+    build, good = (Task, TASK) if name in TASK else (Fleet, GOOD)
+    with pytest.raises(ValueError, match=name):
+        build(**good | {name: bad})
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"f_max": [1e9, 0]}, r"f_max must be positive and finite, got 0.0 at index 1"),
+        ({"kappa": [np.inf, 1]}, "kappa must be positive and finite"),
+        ({"gain": [1, 2, 3]}, r"shapes do not match.*gain \(3,\)"),
+        ({"gain": [1j, 2j]}, "power gain"),
+        ({"gain": np.ma.array([1, 2], mask=[0, 1])}, "gain has masked"),
+        (dict.fromkeys(GOOD, ()), "kappa is empty"),
+        ({"bandwidth": [1, 2]}, "bandwidth must be one number"),
+        ({"names": ["only one"]}, "names"),
+        ({"names": 2}, "names"),
+        ({"gain": np.broadcast_to(1.0, (10**9, 2))}, "gain has shape.*limit"),
+    ],
+)
+def test_bad_fleets(changes, message):
+    with pytest.raises(ValueError, match=message):
+        Fleet(**GOOD | changes)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((0,), "n_devices"),
+        ((2.5,), "n_devices"),
+        ((3, -1), "size"),
+        ((3, None, -1), "rng"),
+        ((10**6, 10**6), "limit"),
+    ],
+)
+def test_bad_draws(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        Fleet.random(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("name", "law"),
+    [
+        ("kappa", stats.uniform(1e-28, 9e-28)),
+        ("cycles_per_bit", stats.uniform(500, 1000)),
+        ("f_max", stats.uniform(1e9, 2e9)),
+        ("gain", stats.expon(scale=1e-3)),
+        ("p_max", stats.uniform(0.01, 0.015)),
+        ("p_circuit", stats.uniform(0.01, 0.015)),
+    ],
+)
+def test_random_fleets_follow_table_one(name, law):
+    values = getattr(Fleet.random(10, size=5000, rng=0), name)
+    assert values.shape == (5000, 10)
+    assert stats.kstest(values.ravel(), law.cdf).pvalue > 1e-4
+
+
+def test_a_seed_fixes_the_fleet():
+    one, same, other = (Fleet.random(3, rng=seed).gain for seed in (1, 1, 2))
+    assert one.tolist() == same.tolist() != other.tolist()
+
+
+def test_objects_are_immutable_even_after_pickling():
+    gain = np.array([1e-3, 2e-3])
+    fleet = Fleet(**GOOD | {"gain": gain})
+    gain[0] = 5
+    assert fleet.gain[0] == 1e-3
+    task = Task([1e3, 1e4], 0.1, 1e-4)
+    for thing, field in ((fleet, "gain"), (task, "load"), (fogmr.solve(fleet, task), "load")):
+        for copy in (thing, pickle.loads(pickle.dumps(thing))):
+            with pytest.raises(dataclasses.FrozenInstanceError):
+                setattr(copy, field, 1)
+            with pytest.raises(ValueError, match="read-only"):
+                getattr(copy, field)[0] = 1
+
+
+def test_indexing_picks_instances_and_never_devices():
+    fleets = Fleet.random(4, size=(2, 3), rng=0)
+    assert fleets[1].shape == (3,)
+    assert fleets[..., 0].gain.tolist() == fleets.gain[:, 0].tolist()
+    plans = fogmr.solve(fleets, Task([1e3, 2e3, 3e3], 0.1, 1e-4))
+    assert plans[1, 2].task.load == 3e3
+    assert plans[1, 2].energy == fogmr.solve(fleets[1, 2], plans[1, 2].task).energy
+    for single in (fleets[0, 0], plans[0, 0]):
+        with pytest.raises(IndexError, match="only a batch"):
+            single[0]
+
+
+def test_schemes():
+    labels = ["Opt", "Blind", "NoDFS", "Blind-NoDFS", "NoOpt"]
+    assert [Scheme(label.upper()).label for label in labels] == labels
+    with pytest.raises(ValueError, match=r"scheme must be one of.*got 'best'"):
+        Scheme("best")
+
+
+def test_tables_keep_names_as_text():
+    fleet = Fleet(**GOOD, names=["<b>$x$", "Zoë\x1b[31m"])
+    for thing in (fleet, fogmr.solve(fleet, Task(**TASK))):
+        assert "Zoë\\x1b[31m" in repr(thing)
+        assert "&lt;b&gt;<span>$</span>x" in thing._repr_html_()
+
+
+def test_large_and_batched_objects_show_briefly():
+    assert len(repr(Fleet.random(1000, rng=0)).splitlines()) == 22
+    plans = fogmr.solve(Fleet(**GOOD), Task([1e3, 1e9], 0.1, 1e-4), on_infeasible="nan")
+    assert "1 feasible" in repr(plans)
+    assert "infeasible" in repr(plans[1])
+    assert "median" in repr(plans.task)
