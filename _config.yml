@@ -43,6 +43,7 @@ sphinx:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     myst_heading_anchors: 4
     nb_merge_streams: true
     # "Figure 6" always means the paper's, so the book's own pictures go by another name.
@@ -50,3 +51,12 @@ sphinx:
     bibtex_default_style: plain
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_use_ivar: true
+    latex_use_xindy: false
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside,openany
+      figure_align: H
+      printindex: ""
+      fvset: \fvset{fontsize=\small}

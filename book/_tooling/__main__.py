@@ -7,38 +7,105 @@ import ast
 import sys
 from pathlib import Path
 
-from book._tooling import build, project, references, runner
+from book._tooling import build, export, pdf, project, references, runner, serve
+from book._tooling.project import BUILD, ROOT, BookError
+
+
+def _build(args: argparse.Namespace) -> None:
+    """Run the chapters that are out of date and build the site."""
+    print("The book is in", build.sphinx("html", args.out))
+
+
+def _run(args: argparse.Namespace) -> None:
+    """Run chapters and write them as notebooks."""
+    for chapter in runner.run_all(args.pages or project.chapters(), args.parameters).values():
+        print("wrote", export.write(chapter, args.out))
+
+
+def _preview(args: argparse.Namespace) -> None:
+    """Build only some pages, without checking their links."""
+    pages = args.pages or [page for page in project.pages() if project.source_of(page).is_file()]
+    site = build.sphinx("html", args.out, pages, args.parameters)
+    print(*(site / f"{page}.html" for page in pages), sep="\n")
+
+
+def _references(args: argparse.Namespace) -> None:
+    """Rewrite the reference tables that differ from what the chapters compute."""
+    tables = references.tables(runner.run_all(args.pages or project.chapters()).values())
+    for path in references.refresh(tables):
+        print("wrote", path)
+    for path in [] if args.pages else references.orphans(tables):
+        path.unlink()
+        print("removed", path)
+
+
+def _pdf(args: argparse.Namespace) -> None:
+    """Build the book as a PDF."""
+    print("wrote", pdf.make(args.out, args.pages))
+
+
+def _serve(args: argparse.Namespace) -> None:
+    """Serve the built site on this computer only."""
+    serve.site(args.out / "html", args.port)
+
+
+def _lab(args: argparse.Namespace) -> None:
+    """Open the chapters in JupyterLab."""
+    serve.lab(args.out, args.pages or project.chapters())
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m book._tooling", description=__doc__)
+    parser.set_defaults(files=[], parameter=[], out=BUILD)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for action, out in (
+        (_build, BUILD),
+        (_run, BUILD / "runs"),
+        (_preview, BUILD / "preview"),
+        (_references, None),
+        (_pdf, BUILD),
+        (_serve, BUILD),
+        (_lab, ROOT / "notebooks"),
+    ):
+        about = action.__doc__
+        command = commands.add_parser(action.__name__[1:], help=about, description=about)
+        command.set_defaults(action=action)
+        add = command.add_argument
+        if action not in (_build, _serve):
+            add("files", nargs="*", type=Path, metavar="PAGE.md", help="default: every one")
+        if action in (_run, _preview):
+            meaning = "a value for the parameters cell; may be repeated"
+            pair = ("NAME", "VALUE")
+            add("-p", dest="parameter", nargs=2, action="append", metavar=pair, help=meaning)
+        if action is _serve:
+            add("--port", type=int, default=8000, help="default: %(default)s")
+        if out:
+            where = f"default: {out.relative_to(ROOT)}"
+            add("--out", type=Path, default=out, metavar="DIR", help=where)
+    return parser
 
 
 def _value(text: str) -> object:
+    """A Python literal, or else the text itself."""
     try:
         return ast.literal_eval(text)
     except (ValueError, SyntaxError):
         return text
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m book._tooling", description=__doc__)
-    parser.add_argument("command", choices=["run", "preview", "references"])
-    parser.add_argument("files", nargs="*", type=Path)
-    parser.add_argument("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"))
-    parser.add_argument("--out", type=Path, default=project.BUILD / "preview")
-    args = parser.parse_args()
+def main(argv: list[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    args = _parser().parse_args(argv)
     try:
-        pages = [project.page_of(path) for path in args.files]
-        if args.command == "run":
-            runner.run_all(pages or project.chapters(), {k: _value(v) for k, v in args.p})
-        elif args.command == "preview":
-            pages = pages or [p for p in project.pages() if project.source_of(p).is_file()]
-            out = build.sphinx("html", args.out.resolve(), pages)
-            print(*(out / f"{page}.html" for page in pages), sep="\n")
-        else:
-            tables = references.tables(runner.run_all(pages or project.chapters()).values())
-            for path in references.refresh(tables):
-                print("wrote", path)
-    except project.BookError as error:
+        args.pages = [project.page_of(path) for path in args.files]
+        args.parameters = {name: _value(text) for name, text in args.parameter or []}
+        args.out = args.out.resolve()
+        args.action(args)
+    except (BookError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        return 130
     return 0
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,23 +16,31 @@ _BIBLIOGRAPHY = "book/reference/bibliography"
 _LINK_WARNINGS = ["myst.xref_missing", "myst.domains", "ref"]
 
 
-def sphinx(builder: str, folder: Path = BUILD, pages: list[str] | None = None) -> Path:
-    """Build the book, or only some `pages` of it, into ``folder / builder``."""
+def sphinx(
+    builder: str,
+    folder: Path = BUILD,
+    pages: list[str] | None = None,
+    parameters: Mapping[str, object] | None = None,
+) -> Path:
+    """Build the book, or only some `pages` of it, afresh into ``folder / builder``."""
     from jupyter_book.sphinx import build_sphinx
 
     # A chapter that fails should leave the last good build in place.
-    runner.run_all(filter(project.is_chapter, pages or project.pages()))
+    runner.run_all(filter(project.is_chapter, pages or project.pages()), parameters)
     out, doctrees = folder / builder, folder / ".doctrees"
+    if out.exists() and not doctrees.exists():
+        raise BookError(f"{out} exists and is not a build of the book: move it, or choose --out")
     for old in (out, doctrees):
         shutil.rmtree(old, ignore_errors=True)
-    folder.mkdir(parents=True, exist_ok=True)
+    doctrees.mkdir(parents=True, exist_ok=True)
     settings = _only(pages, folder) if pages else {"external_toc_path": "_toc.yml"}
+    settings |= {"chapter_parameters": dict(parameters or {}), "latex_individualpages": False}
     failure = build_sphinx(
         ROOT,
         out,
         noconfig=True,
         path_config=ROOT / "_config.yml",
-        confoverrides={"latex_individualpages": False, **settings},
+        confoverrides=settings,
         builder=builder,
         quiet=True,
     )

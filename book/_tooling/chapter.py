@@ -5,13 +5,14 @@ from __future__ import annotations
 import ast
 import copy
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import nbformat
 from jupytext.myst import MystMetadataParsingError, myst_to_notebook
 from nbformat import NotebookNode
 
+from book._tooling.probes import MIME
 from book._tooling.project import BookError, is_chapter, source_of
 
 _EVAL = re.compile(r"\{eval\}(`+)(.+?)\1(?!`)", re.DOTALL)
@@ -20,7 +21,7 @@ _OPTIONS = {"data", "reference", "rtol", "atol"}
 
 @dataclass(frozen=True)
 class Step:
-    """One thing for the kernel to do: a cell's ``code``, or an expression's ``text`` or ``table``."""
+    """One job for the kernel: a cell's ``code``, or an expression's ``text`` or ``table``."""
 
     kind: str
     source: str
@@ -60,10 +61,9 @@ class Chapter:
 
     def parameters(self) -> list[str]:
         """The names that the cell tagged ``parameters`` assigns."""
-        cells = [c for c in self.notebook.cells if "parameters" in c.metadata.get("tags", [])]
         return [
             node.id
-            for cell in cells
+            for cell in filter(_holds_parameters, self.notebook.cells)
             for node in ast.walk(ast.parse(cell.source))
             if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
         ]
@@ -81,13 +81,15 @@ class Chapter:
                 steps.append(Step("table", expression, index))
         return steps
 
-    def filled(self, outputs: list[list[NotebookNode]]) -> Chapter:
-        """This chapter with the outputs of its `steps` put in their places."""
+    def filled(
+        self, outputs: list[list[NotebookNode]], parameters: Mapping[str, object]
+    ) -> Chapter:
+        """This chapter with the outputs of its `steps`, and the parameters they were run with."""
         notebook = copy.deepcopy(self.notebook)
         answers = iter(outputs)
 
         def next_value(_: object = None) -> str:
-            return next(answers)[-1].data["text/plain"]
+            return next(out.data[MIME] for out in next(answers) if MIME in out.get("data", {}))
 
         count = 0
         for index, cell in enumerate(notebook.cells):
@@ -99,6 +101,9 @@ class Chapter:
                     if "execution_count" in output:
                         output.execution_count = count
                 self._check_figure(index, cell)
+            if parameters and _holds_parameters(cell):
+                cell.source += "\n\n# Set for this run"
+                cell.source += "".join(f"\n{k} = {v!r}" for k, v in parameters.items())
             for holder, key in _prose(cell):
                 holder[key] = _EVAL.sub(next_value, holder[key])
             if _data(cell):
@@ -121,6 +126,10 @@ class Chapter:
             raise self.error(index, "a figure needs `mystnb: {image: {alt: ...}}`")
         if "data" not in cell.metadata.get("fogmr", {}):
             raise self.error(index, "a figure needs `fogmr: {data: TABLE}`, or `data: none`")
+
+
+def _holds_parameters(cell: NotebookNode) -> bool:
+    return "parameters" in cell.metadata.get("tags", [])
 
 
 def _data(cell: NotebookNode) -> str | None:

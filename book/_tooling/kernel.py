@@ -51,6 +51,9 @@ def execute(
             )
         except papermill.PapermillExecutionError:
             pass  # The caller reads the error in its cell.
+        except RuntimeError as error:
+            log = (folder / "log").read_text(encoding="utf-8", errors="replace")
+            raise RuntimeError(f"{error}\n{log}") from error
         return nbformat.read(folder / "out.ipynb", as_version=4)
 
 
@@ -70,7 +73,9 @@ def _kernel_manager(folder: Path, python_path: Path | None) -> type[AsyncKernelM
             if os.name == "posix" and len(os.fsencode(folder)) < 90:
                 self.transport, self.ip = "ipc", str(folder / "k")
 
-        async def start_kernel(self, **options: Any) -> None:
-            await super().start_kernel(**options | {"env": env})
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            # The kernel's own log has a line on every shutdown. Only a crash makes it news.
+            with (folder / "log").open("wb") as log:
+                await super().start_kernel(**options | {"env": env, "stderr": log})
 
     return Manager

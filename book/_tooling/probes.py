@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from IPython.display import publish_display_data
+
+# A type of its own tells an answer from whatever else the expression displays.
+MIME = "text/x-fogmr-answer"
 
 
 def text(value: object) -> None:
     """Send the value of an ``{eval}`` role."""
-    publish_display_data({"text/plain": str(value)})
+    publish_display_data({MIME: str(value)})
 
 
-def table(value: object) -> None:
+def table(value: Any) -> None:
     """Send a figure's data as CSV, with one header line."""
     import pandas as pd
 

@@ -37,13 +37,14 @@ def page_of(path: Path) -> str:
     return resolved.relative_to(ROOT).with_suffix("").as_posix()
 
 
-def pages() -> list[str]:
-    """Every page of the table of contents, in reading order."""
+def pages(*, nested: bool = True) -> list[str]:
+    """The pages in reading order. Without the `nested` ones, a page's place is its number."""
     toc = read_yaml("_toc.yml")
     found = [toc["root"]]
     for part in toc["parts"]:
         for chapter in part["chapters"]:
-            found += [entry["file"] for entry in [chapter, *chapter.get("sections", [])]]
+            found.append(chapter["file"])
+            found += [section["file"] for section in chapter.get("sections", []) if nested]
     return found
 
 
@@ -60,6 +61,11 @@ def chapters() -> list[str]:
     return [page for page in pages() if is_chapter(page)]
 
 
+def notebook_of(page: str) -> str:
+    """Where a chapter's exported notebook goes, within a folder of notebooks."""
+    return f"{page.removeprefix('book/')}.ipynb"
+
+
 def repository() -> str | None:
     """The address of the repository on GitHub, if it has one."""
     url = os.environ.get("FOGMR_REPOSITORY") or read_yaml("_config.yml")["repository"]["url"]
@@ -69,3 +75,12 @@ def repository() -> str | None:
     if not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", url):
         raise BookError(f"the repository must look like https://github.com/OWNER/NAME, got {url!r}")
     return url
+
+
+def site_address() -> str | None:
+    """Where GitHub Pages serves the book, if the repository has an address."""
+    if not (url := repository()):
+        return None
+    owner, name = url.split("/")[-2:]
+    host = f"{owner.lower()}.github.io"
+    return f"https://{host}/" if name.lower() == host else f"https://{host}/{name}/"

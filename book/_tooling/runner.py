@@ -29,10 +29,19 @@ _HERE = Path(__file__).parent
 def run_all(
     pages: Iterable[str], parameters: Mapping[str, object] | None = None
 ) -> dict[str, Chapter]:
-    """Run chapters two at a time. If any fails, the error names all that did."""
+    """Run chapters two at a time, each with those of the `parameters` that it has.
+
+    If any chapter fails, the error names all that did.
+    """
+    parameters = parameters or {}
+    names = {page: Chapter.read(page).parameters() for page in pages}
+    _require_known(parameters, {name for found in names.values() for name in found})
     pool = ThreadPoolExecutor(max_workers=2)
     try:
-        futures = {page: pool.submit(run, page, parameters) for page in pages}
+        futures = {
+            page: pool.submit(run, page, {k: v for k, v in parameters.items() if k in known})
+            for page, known in names.items()
+        }
         errors = [future.exception() for future in futures.values()]
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
@@ -58,10 +67,7 @@ def run(
     """
     chapter = Chapter.read(page)
     parameters = dict(sorted((parameters or {}).items()))
-    for name in parameters:
-        if name not in chapter.parameters():
-            known = ", ".join(chapter.parameters()) or "none"
-            raise BookError(f"{page}.md has no parameter {name!r} (it has: {known})")
+    _require_known(parameters, set(chapter.parameters()))
 
     steps = chapter.steps()
     key = _digest([fingerprint(package), parameters, [(s.kind, s.source) for s in steps]])
@@ -75,7 +81,7 @@ def run(
         with replacing(slot) as scratch:
             scratch.write_text(json.dumps(stored), encoding="utf-8")
         print(f"ran {page}.md in {time.perf_counter() - start:.0f} s", flush=True)
-    return chapter.filled(nbformat.from_dict(stored["outputs"]))
+    return chapter.filled(nbformat.from_dict(stored["outputs"]), parameters)
 
 
 def fingerprint(package: Path) -> str:
@@ -85,6 +91,14 @@ def fingerprint(package: Path) -> str:
     contents = [(p.parts[-2:], hashlib.sha256(p.read_bytes()).hexdigest()) for p in files]
     versions = sorted({f"{d.name} {d.version}" for d in importlib.metadata.distributions()})
     return _digest([sys.version, versions, contents])
+
+
+def _require_known(parameters: Iterable[str], known: set[str]) -> None:
+    """papermill would only warn, and a misspelt ``seed`` would pass for a second experiment."""
+    for name in parameters:
+        if name not in known:
+            choices = ", ".join(sorted(known)) or "none"
+            raise BookError(f"unknown parameter {name!r}; the parameters are: {choices}")
 
 
 def _digest(value: object) -> str:

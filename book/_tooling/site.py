@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.util
 from typing import Any
 
 import nbformat
@@ -24,8 +23,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Connect the extension."""
     # With this flag Sphinx reports every warning and then fails, as with `-W --keep-going`.
     app.keep_going = True
-    if importlib.util.find_spec("book._tooling.explorer"):
-        app.setup_extension("book._tooling.explorer")
+    for part in ("downloads", "explorer", "hosting", "latex"):
+        app.setup_extension(f"book._tooling.{part}")
+    app.add_config_value("chapter_parameters", {}, "env")
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("env-get-outdated", _reread_everything)
     app.connect("env-before-read-docs", _run_chapters)
     app.connect("source-read", _swap_in_notebook)
@@ -39,7 +40,7 @@ def _reread_everything(app: Sphinx, env: BuildEnvironment, *_: object) -> set[st
 
 def _run_chapters(app: Any, env: Any, pages: list[str]) -> None:
     try:
-        app.chapters = runner.run_all(filter(is_chapter, pages))
+        app.chapters = runner.run_all(filter(is_chapter, pages), app.config.chapter_parameters)
     except BookError as error:
         raise ChapterError(str(error)) from None
     # MyST-NB picks a reader by how a path ends, so a whole path picks it for one file.
@@ -51,3 +52,9 @@ def _run_chapters(app: Any, env: Any, pages: list[str]) -> None:
 def _swap_in_notebook(app: Any, page: str, source: list[str]) -> None:
     if page in app.chapters:
         source[0] = nbformat.writes(app.chapters[page].notebook)
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: object) -> None:
+    """Jupyter Book always loads Thebe, which we do not use, and twice, which throws an error."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}"]

@@ -1,0 +1,63 @@
+# Every recipe is one line of Python, so the project works without make too.
+
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+PY := .venv/Scripts/python
+else
+PYTHON ?= python3
+PY := .venv/bin/python
+endif
+
+BOOK := "$(PY)" -m book._tooling
+ENV := .venv/installed
+PORT ?= 8000
+
+.DEFAULT_GOAL := help
+.NOTPARALLEL:
+.PHONY: help book test serve pdf lab references assignments bench soak lint clean
+
+help: ## List these targets
+	@$(PYTHON) -c "import re; [print(f'make {t:12} {d}') for t, d in re.findall(r'(?m)^(\w+):.*## (.*)', open('Makefile').read())]"
+
+book: $(ENV) ## Run every chapter and build the site in _build/html
+	$(BOOK) build
+
+test: $(ENV) ## Run every test, the notebooks and the site included
+	"$(PY)" -m pytest -n 2 --dist worksteal
+
+serve: book ## Build the site and show it on this computer (PORT=8000)
+	$(BOOK) serve --port $(PORT)
+
+pdf: $(ENV) ## Build _build/fogmr.pdf (needs TeX)
+	$(BOOK) pdf
+
+lab: $(ENV) ## Open the chapters in JupyterLab, from notebooks/
+	$(BOOK) lab
+
+references: $(ENV) ## Refresh tests/reference after an intended change of results
+	$(BOOK) references
+
+assignments: $(ENV) ## Build the assignments and their autograders in _build/assignments
+	"$(PY)" -m classroom build
+
+bench: $(ENV) ## Time the solvers
+	"$(PY)" -m pip install --quiet -r benchmarks/requirements.txt
+	"$(PY)" -m benchmarks.speed
+
+soak: $(ENV) ## Try the solvers on many hard instances
+	"$(PY)" -m benchmarks.soak
+
+lint: $(ENV) ## Check style, formatting and types
+	"$(PY)" -m ruff check .
+	"$(PY)" -m ruff format --check .
+	"$(PY)" -m mypy
+
+clean: ## Remove _build, cached outputs included
+	$(PYTHON) -c "import shutil; shutil.rmtree('_build', ignore_errors=True)"
+
+$(ENV): requirements.txt pyproject.toml
+	@$(PYTHON) -c "import sys; sys.exit(None if sys.version_info >= (3, 11) else 'fogmr needs Python 3.11 or newer: name one with PYTHON=...')"
+	$(PYTHON) -m venv .venv
+	"$(PY)" -m pip install --quiet -r requirements.txt
+	"$(PY)" -m pip install --quiet --no-deps -e .
+	"$(PY)" -c "open('$@', 'w').close()"

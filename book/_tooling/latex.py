@@ -1,0 +1,97 @@
+"""Make equations and output tables fit a printed page."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from bs4 import BeautifulSoup, Tag
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.util.texescape import escape
+
+_TAG = re.compile(r"\\tag\*?\{[^{}]*\}")
+
+
+def setup(app: Sphinx) -> None:
+    """Connect the extension."""
+    app.add_latex_package("adjustbox")
+    app.add_post_transform(Tables)
+    app.add_post_transform(Equations)
+
+
+class Tables(SphinxPostTransform):
+    """Typeset HTML tables, of which MyST-NB would print the plain text, wrapped at the margin."""
+
+    default_priority = 3  # Before MyST-NB picks one of an output's formats.
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for box in list(self.document.findall(nodes.container)):
+            if box.get("mime_type") != "text/html":
+                continue
+            soup = BeautifulSoup(box.astext(), "html.parser")
+            if soup.table:
+                parts = soup.select("table, p:not(table p)")
+                text = "\n\n".join(_table(p) if p.name == "table" else _text(p) for p in parts)
+                box.parent.replace_self(nodes.raw("", text, format="latex"))
+
+
+class Equations(SphinxPostTransform):
+    r"""Shrink wide displays, and move ``\tag`` out of Sphinx's ``split``, where LaTeX bans it."""
+
+    default_priority = 100
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for node in self.document.findall(nodes.math_block):
+            if node.get("nowrap") or node.get("label"):
+                continue
+            body = re.sub(r"\n\s*\n", "\n", node.astext().strip())
+            tags = _TAG.findall(body)
+            if len(tags) > 1:
+                own = body.startswith(r"\begin")
+                text = body if own else rf"\begin{{align*}}{body}\end{{align*}}"
+            else:
+                lines = rf"$\displaystyle\begin{{aligned}}{{}}{_TAG.sub('', body)}\end{{aligned}}$"
+                fitted = rf"\adjustbox{{max width={0.9 if tags else 1}\linewidth}}{{{lines}}}"
+                text = rf"\begin{{equation*}}{fitted}{''.join(tags)}\end{{equation*}}"
+            node.children, node["nowrap"] = [], True
+            node += nodes.Text(text)
+
+
+def _text(element: Tag) -> str:
+    """An element's text for LaTeX, with its ``$...$`` left as mathematics."""
+    pieces = re.split(r"(\$[^$]+\$)", " ".join(element.get_text().split()))
+    return "".join(p if odd % 2 else escape(p, "xelatex") for odd, p in enumerate(pieces))
+
+
+def _table(table: Tag) -> str:
+    rows, width = [], 1
+    held: dict[int, int] = {}  # For each column, the first row that no cell above reaches into.
+    for number, row in enumerate(table.select("tr")):
+        cells, column = [], 0
+        for cell in row.select("th, td"):
+            while held.get(column, 0) > number:
+                cells.append("")
+                column += 1
+            span = int(str(cell.get("colspan", "1")))
+            held[column] = number + int(str(cell.get("rowspan", "1")))
+            text = rf"\textbf{{{_text(cell)}}}" if cell.name == "th" else f"{{{_text(cell)}}}"
+            cells.append(rf"\multicolumn{{{span}}}{{c}}{{{text}}}" if span > 1 else text)
+            column += span
+        width = max(width, column)
+        rows.append(" & ".join(cells) + r" \\")
+    if head := len(table.select("thead tr")):
+        rows.insert(head, r"\midrule")
+    caption = rf"{{\small {_text(table.caption)}}}\par\nopagebreak" if table.caption else ""
+    return "\n".join(
+        [
+            rf"\begin{{center}}{caption}\small",
+            r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.85\textheight}",
+            rf"\begin{{tabular}}{{{'r' * width}}}\toprule",
+            *rows,
+            r"\bottomrule\end{tabular}\end{adjustbox}\end{center}",
+        ]
+    )

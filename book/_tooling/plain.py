@@ -1,0 +1,133 @@
+"""Turn MyST into the plain Markdown that JupyterLab and Colab show."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.colon_fence import colon_fence_plugin
+
+from book._tooling import project
+from book._tooling.project import BookError
+
+_BLOCKS = MarkdownIt().use(colon_fence_plugin)
+_BOXES = {"note", "tip", "hint", "important", "warning", "caution", "attention"}
+_TITLED = {"admonition", "dropdown", "table"}
+# Code and mathematics come first, so that nothing inside them is taken for a link or a role.
+_INLINE = re.compile(
+    r"""(?P<ticks>`+).+?(?P=ticks) | \$\$.+?\$\$ | (?<!\\)\$.+?\$
+    | \{(?P<role>[\w:-]+)\}`(?P<content>[^`]+)`
+    | \[(?P<text>(?:[^\[\]]|\[[^\]]*\])*)\]\((?P<url>[^)\s]+)\)""",
+    re.VERBOSE | re.DOTALL,
+)
+_NUMBERED = re.compile(
+    r"\{exercise(?:-start)?\}.*\n(?::(?!label).*\n)*:label: *(?P<Exercise>\S+)"
+    r"|\bfigure:\s*\{?\s*name: *[\"']?(?P<Exhibit>[\w-]+)"
+)
+
+
+def labels() -> dict[str, str]:
+    """What the site calls each labelled figure and exercise, such as ``Exhibit 3.1``."""
+    found = {}
+    for number, page in enumerate(project.pages(nested=False)):
+        source = project.source_of(page)
+        counts: Counter[str] = Counter()
+        for match in _NUMBERED.finditer(source.read_text("utf-8") if source.is_file() else ""):
+            kind = str(match.lastgroup)
+            counts[kind] += 1
+            found[match[kind]] = f"{kind} {f'{number}.' if number else ''}{counts[kind]}"
+    return found
+
+
+@dataclass
+class Converter:
+    """Converts one page, piece by piece, and notes which works it cites."""
+
+    page: str
+    labels: dict[str, str] = field(default_factory=labels)
+    cited: list[str] = field(default_factory=list)
+
+    def convert(self, text: str) -> str:
+        """Plain Markdown for a piece of the page."""
+        lines, parts, done = text.split("\n"), [], 0
+        for token in _BLOCKS.parse(text):
+            if token.type not in ("fence", "colon_fence") or not token.map:
+                continue
+            start, end = token.map
+            parts.append(self._prose("\n".join(lines[done:start])))
+            if directive := re.match(r"\{(.+?)\}(.*)", token.info.strip()):
+                parts.append(self._directive(directive[1], directive[2].strip(), token.content))
+            else:
+                parts.append("\n".join(lines[start:end]))
+            done = end
+        parts.append(self._prose("\n".join(lines[done:])))
+        return "\n\n".join(part.strip("\n") for part in parts if part.strip())
+
+    def _directive(self, name: str, title: str, content: str) -> str:
+        option = r":([\w-]+): *(.*)\n"
+        head = re.match(f"(?:{option})*", content)
+        options = dict(re.findall(option, head[0])) if head else {}
+        body = content[head.end() if head else 0 :]
+        if name == "math":
+            return f"$$\n{body.strip()}\n$$"
+        if name == "code-block":
+            return f"```{title}\n{body.strip()}\n```"
+        if name in ("solution-end", "exercise-end"):
+            return ""
+        if name == "explorer":
+            return "*The explorer is on this page of the online book.*"
+
+        if name in _BOXES:
+            title, body = name.title(), f"{title}\n{body}"
+        elif name in ("solution", "solution-start"):
+            title = "Solution"
+        elif name in ("exercise", "exercise-start") or name.startswith("prf:"):
+            kind = name.removeprefix("prf:").removesuffix("-start").title()
+            title = f"{self.labels.get(options.get('label', ''), kind)} {title}".strip()
+        elif name not in _TITLED:
+            raise BookError(f"{self.page}.md: {{{name}}} has no form in a plain notebook")
+        # Not a block quote: JupyterLab would take its ">" for part of a displayed equation.
+        return (f"**{self._prose(title)}**\n\n" if title else "") + self.convert(body)
+
+    def _prose(self, text: str) -> str:
+        targets_and_comments = r"(?m)^(\([\w:-]+\)=|% .*)$\n?"
+        return _INLINE.sub(self._inline, re.sub(targets_and_comments, "", text))
+
+    def _inline(self, match: re.Match[str]) -> str:
+        if match["role"]:
+            return self._role(match["role"], match["content"])
+        if match["url"]:
+            return self._link(self._prose(match["text"]), match["url"])
+        return match[0]
+
+    def _role(self, name: str, content: str) -> str:
+        if name in ("cite", "cite:p"):
+            keys = [key.strip() for key in content.split(",")]
+            self.cited += [key for key in keys if key not in self.cited]
+            return rf"\[{', '.join(str(self.cited.index(key) + 1) for key in keys)}]"
+        if name == "math":
+            return f"${content}$"
+        if titled := re.fullmatch(r"(.+?)\s*<.+>", content, re.DOTALL):
+            return titled[1]
+        if name in ("numref", "ref") and content in self.labels:
+            return self.labels[content]
+        if name == "numref":
+            return "an exhibit in the online book"
+        if name.removeprefix("py:") in ("func", "class", "meth", "attr", "mod", "obj", "exc"):
+            return f"`{content.rpartition('.')[2] if content[0] == '~' else content}`"
+        raise BookError(f"{self.page}.md: {{{name}}}`{content}` has no form in a plain notebook")
+
+    def _link(self, text: str, url: str) -> str:
+        """A notebook travels alone, so a link to another page leads online or nowhere."""
+        if re.match(r"https?:|mailto:", url):
+            return f"[{text}]({url})"
+        path, mark, anchor = url.partition("#")
+        text = text or self.labels.get(anchor, "the online book")
+        site = project.site_address()
+        if not site or not path.endswith(".md"):
+            return text
+        page = posixpath.normpath(posixpath.join(posixpath.dirname(self.page), path[:-3]))
+        return f"[{text}]({site}{page}.html{mark}{anchor})"

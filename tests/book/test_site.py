@@ -1,0 +1,86 @@
+"""The files of the built site: links, downloads and the API's coverage."""
+
+import importlib
+import pkgutil
+from urllib.parse import unquote, urlsplit
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+import fogmr
+from book._tooling import plain, project
+
+
+@pytest.fixture(scope="session")
+def documents(site_folder):
+    paths = [p for p in site_folder.rglob("*.html") if "_static" not in p.parts]
+    return {path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser") for path in paths}
+
+
+def test_every_page_is_in_the_table_of_contents():
+    sources = [p for p in project.ROOT.glob("book/**/*.md") if ".ipynb_checkpoints" not in p.parts]
+    assert sorted(sources) == sorted(map(project.source_of, project.pages()))
+
+
+def test_every_link_and_anchor_leads_somewhere_under_any_sub_path(documents, site_folder):
+    anchors = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in documents.items()}
+    broken = []
+    for path, soup in documents.items():
+        for tag in soup.select("[href], [src]"):
+            link = tag.get("href", tag.get("src"))
+            url = urlsplit(link)
+            if url.scheme and tag.name == "a":
+                continue
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            inside = not url.netloc and target.is_relative_to(site_folder) and target.is_file()
+            if not inside or (url.fragment and unquote(url.fragment) not in anchors[target]):
+                broken.append(f"{path.relative_to(site_folder)}: {link}")
+    assert broken == []
+
+
+@pytest.mark.parametrize("page", project.chapters())
+def test_a_chapter_offers_its_notebook_and_its_figures_data(chapters, documents, site_folder, page):
+    path = site_folder / f"{page}.html"
+    soup = documents[path]
+    assert soup.select_one(".btn-download-notebook-button")["href"].endswith(".ipynb")
+    cells = [c for c in chapters[page].notebook.cells if "figure" in c.metadata.get("mystnb", {})]
+    assert len(soup.select("article img")) == len(cells)
+    for cell in cells:
+        name = cell.metadata.mystnb.figure.name
+        link = soup.select_one(f"a.code[href='#code-{name}']")
+        assert soup.find(id=f"code-{name}").select_one(".cell_input")
+        assert soup.find(id=name).img["alt"] == cell.metadata.mystnb.image.alt
+        if cell.metadata.fogmr.data != "none":
+            assert not pd.read_csv(path.parent / link.parent.select_one("a.data")["href"]).empty
+
+
+def test_notebooks_number_figures_and_exercises_as_the_site_does(documents):
+    shown = {
+        box["id"]: " ".join(box.select_one(".caption-number").text.split())
+        for soup in documents.values()
+        for box in soup.select("figure[id], .exercise[id]")
+    }
+    assert shown == plain.labels()
+
+
+def test_the_api_pages_cover_every_public_name(documents):
+    described = {tag["id"] for soup in documents.values() for tag in soup.select("dt.sig[id]")}
+    found = pkgutil.walk_packages(fogmr.__path__, "fogmr.")
+    names = [m.name for m in found if "._" not in m.name and not m.name.startswith("fogmr.cli")]
+    missing = [
+        f"{module.__name__}.{name}"
+        for module in [fogmr, *map(importlib.import_module, names)]
+        for name in getattr(module, "__all__", [])
+        if f"{module.__name__}.{name}" not in described
+        and not (name in fogmr.__all__ and f"fogmr.{name}" in described)
+    ]
+    assert missing == []
+
+
+def test_the_site_holds_no_source_of_an_assignment(site_folder):
+    assert list(site_folder.glob("handouts/*"))
+    sources = [p for p in (site_folder / "_sources").rglob("*") if p.is_file()]
+    assert all(p.is_relative_to(site_folder / "_sources/book") for p in sources)
+    assert not (site_folder / "_modules/classroom").exists()
+    assert not list(site_folder.rglob("*autograder*"))

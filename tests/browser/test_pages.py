@@ -1,0 +1,74 @@
+"""Every page, as a reader's browser shows it."""
+
+import pytest
+
+from book._tooling import project
+
+PHONE = {"width": 360, "height": 740}
+
+# Text that should have become mathematics, a role's value or a directive's box.
+UNRENDERED = r"""() => {
+  const article = document.querySelector("article") ?? document.body;
+  const found = [...article.querySelectorAll("mjx-merror, mjx-mtext[style*='red']")]
+    .map(error => error.title || error.closest("mjx-container").textContent);
+  for (const math of article.querySelectorAll(".math"))
+    if (!math.querySelector("mjx-container")) found.push(math.textContent);
+  const prose = article.cloneNode(true);
+  prose.querySelectorAll("pre, code, script, style, .math, mjx-container").forEach(e => e.remove());
+  const raw = /\$[^$]+\$|\\[a-zA-Z]{2,}|\{(eval|cite|numref|ref)\}/g;
+  return found.concat(prose.textContent.match(raw) ?? []);
+}"""
+
+# The theme clips the article, so a wide element may be cut off without the page scrolling.
+TOO_WIDE = """() => {
+  const width = document.documentElement.clientWidth;
+  const scrolls = e => e && !e.matches("article") &&
+    (["auto", "scroll"].includes(getComputedStyle(e).overflowX) || scrolls(e.parentElement));
+  const found = [...document.querySelectorAll("article *:not(mjx-assistive-mml, mjx-container *)")]
+    .filter(e => e.checkVisibility() && e.getBoundingClientRect().right > width + 1)
+    .filter(e => !scrolls(e.parentElement))
+    .map(e => `${e.tagName}: ${e.textContent.slice(0, 60)}`);
+  return document.documentElement.scrollWidth > width ? ["the page scrolls", ...found] : found;
+}"""
+
+
+def visit(page, address):
+    page.goto(address)
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+    page.evaluate("async () => { await document.fonts.ready; }")
+
+
+def unfold(page):
+    page.evaluate("""() => {
+      document.querySelectorAll("article details").forEach(details => details.open = true);
+      document.querySelectorAll("article .toggle-hidden .toggle-button").forEach(b => b.click());
+    }""")
+
+
+@pytest.mark.parametrize("name", [*project.pages(), "genindex", "search", "_modules/fogmr/model"])
+def test_page_renders_and_fits_a_phone(page, site, name):
+    visit(page, f"{site}{name}.html")
+    unfold(page)
+    assert page.locator("h1").last.inner_text()
+    assert page.evaluate(UNRENDERED) == []
+    assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
+    assert page.evaluate(TOO_WIDE) == []
+    page.set_viewport_size(PHONE)
+    assert page.evaluate(TOO_WIDE) == []
+
+
+def test_the_checks_notice_a_broken_page(page, site):
+    page.set_viewport_size(PHONE)
+    visit(page, f"{site}book/formulation.html")
+    page.evaluate(r"""async () => {
+      document.querySelector("article").insertAdjacentHTML("beforeend", `
+        <div style="width: 900px">wide</div> <p>$x$</p>
+        <span class="math">\\(\\nosuchmacro\\)</span> <span class="math">\\(a^b^c\\)</span>`);
+      await MathJax.typesetPromise();
+      await fetch("absent.csv");
+      await fetch("/outside-the-sub-path").catch(() => {});
+    }""")
+    assert "DIV: wide" in page.evaluate(TOO_WIDE)
+    assert len(page.evaluate(UNRENDERED)) == 3
+    assert {"404", "outside request", "console"} <= {p.split(":")[0] for p in page.problems}
+    page.problems.clear()

@@ -1,0 +1,43 @@
+"""The executed chapters and the built site, made once however many workers run the tests."""
+
+import contextlib
+import os
+import sqlite3
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """Runs a command of the book's tooling, unless another worker has. Fails if it failed."""
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+
+    def run(command):
+        # An exclusive transaction is the standard library's one portable file lock.
+        with contextlib.closing(sqlite3.connect(shared / "lock", timeout=3600)) as lock:
+            lock.execute("BEGIN EXCLUSIVE")
+            faults = shared / f"{command}.faults"
+            if not faults.exists():
+                tool = [sys.executable, "-m", "book._tooling", command]
+                done = subprocess.run(tool, cwd=ROOT, capture_output=True)
+                faults.write_bytes(b"failed:\n" + done.stderr if done.returncode else b"")
+        if text := faults.read_text(encoding="utf-8", errors="replace"):
+            pytest.fail(f"`python -m book._tooling {command}` {text}", pytrace=False)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def site_folder(once):
+    """The built site: the folder that FOGMR_SITE names, or else a new build."""
+    if given := os.environ.get("FOGMR_SITE"):
+        return Path(given).resolve()
+    once("build")
+    return ROOT / "_build" / "html"
