@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from fogmr.figures._sketch import Sketch, tint
 from fogmr.figures._style import BLUE, GREEN, GREY, INK, PURPLE, RC, RED, SKY
 
-_COLORS = BLUE, GREEN, RED, PURPLE
+_COLORS = BLUE, RED, GREEN, PURPLE
 _PALE = tint(GREY, 0.12)
 
 

@@ -56,15 +56,15 @@ class Sketch:
         self._ax.add_patch(patches.PathPatch(Path(points), fill=False, ec=color, lw=1.2))
 
     def arrow(self, start: Point, end: Point, style: str = "-|>", **look: Any) -> None:
-        look = {"color": INK, "lw": 1.2, "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0} | look
+        look = {"color": INK, "lw": 1.2, "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0, **look}
         self._ax.add_patch(patches.FancyArrowPatch(start, end, arrowstyle=style, **look))
 
     def ribbon(
         self, start: Point, end: Point, widths: Point, *, down: bool = False, **look: Any
     ) -> None:
         """A band that leaves and arrives level (or upright, if `down`), with these end widths."""
-        order = slice(None, None, -1 if down else 1)
-        (x0, y0), (x1, y1) = start[order], end[order]
+        order = [1, 0] if down else [0, 1]
+        (x0, y0), (x1, y1) = np.array([start, end])[:, order]
         bend = (x0 + x1) / 2
         points: list[Sequence[float]] = []
         for side in (-1, 1):
