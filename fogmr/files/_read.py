@@ -41,6 +41,13 @@ def _check_length(header: Header, row: int, cells: list[str]) -> None:
         raise FileError(f"the row has {len(cells)} cells and the header {named}: {cause}", row)
 
 
+def _check_first_row(header: Header, row: int, cells: list[str]) -> None:
+    read = [cells[c.position].strip() for name, c in header.columns.items() if name != "name"]
+    if any(read) and not any(re.search(r"\d|^[=#]", cell) for cell in read if "^" not in cell):
+        reason = "the row has no numbers: if it gives units, move each into its heading"
+        raise FileError(f"{reason}, as in 'f_max (GHz)'", row)
+
+
 def _device_rows(header: Header, rows: array[int], notes: list[FileError]) -> Iterator[list[str]]:
     """The cells of each device. Their row numbers go to `rows`."""
     width, hidden, commented = len(header.cells), [], []
@@ -49,7 +56,7 @@ def _device_rows(header: Header, rows: array[int], notes: list[FileError]) -> It
         if cells is None:
             reason = "a quotation mark has no partner, or a cell is absurdly long"
             raise FileError(f"{reason}; was the file cut short?", row)
-        if not (line := "".join(cells).strip()):
+        if (line := "".join(cells).strip()) in ("", "```"):  # the fence of a pasted table
             continue
         first = cells[0].strip()
         if first[:1] == "#" and not first[1:2].isdigit():
@@ -66,6 +73,8 @@ def _device_rows(header: Header, rows: array[int], notes: list[FileError]) -> It
             if header.table.separator:
                 _check_length(header, row, cells)
             cells = (cells + [""] * width)[:width]
+        if not rows:
+            _check_first_row(header, row, cells)
         if row in header.table.hidden_rows:
             hidden.append(row)
         rows.append(row)

@@ -17,14 +17,17 @@ class Unit(NamedTuple):
     factor: float = 1.0
     decibel: bool = False
 
+    def from_decibels(self, level: float) -> float:
+        exponent = level / 10 + self.power
+        return math.inf if exponent >= 308 else 10**exponent
+
     def to_si(self, digits: str, exponent: int = 0) -> float:
-        # Moving the exponent, unlike multiplying, makes 1.1 GHz the very float that 1.1e9 is.
         if digits.endswith("inf"):
-            return 0.0 if self.decibel and digits[0] == "-" else float(digits)
+            return self.from_decibels(float(digits)) if self.decibel else float(digits)
         if self.decibel:
-            value = float(f"{digits}e{exponent}") / 10 + self.power
-            value = 10**value if value < 308 else math.inf
+            value = self.from_decibels(float(f"{digits}e{exponent}"))
         else:
+            # Moving the exponent, unlike multiplying, makes 1.1 GHz the very float that 1.1e9 is.
             value = float(f"{digits}e{exponent + self.power}") * self.factor
         if math.isinf(value):
             raise ValueError(f"{quoted(digits + f'e{exponent}' * bool(exponent))} is too large")
@@ -104,7 +107,7 @@ _DIGITS = {
     for point, group in (".,", ",.")
 }
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}|\d\d?:\d\d|\d\d?-[A-Z][a-z]{2}$")
-_SUPERSCRIPT = re.compile("(?<=10)(?=[⁻⁰¹²³⁴-⁹])")
+_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹]+")
 _TYPOGRAPHY = str.maketrans("−–’", "--'")
 
 
@@ -133,8 +136,8 @@ def read_quantity(text: str, si: str, unit: Unit, decimal: str | None) -> tuple[
     plain = text.strip()
     if not plain.isascii():
         # Normalising would otherwise turn a raised exponent into more digits.
-        plain = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub("^", plain)).translate(_TYPOGRAPHY)
-        plain = "" if re.search(r"(?<!\^)\d[²³¹]", text) and "^" not in plain else plain
+        plain = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", plain))
+        plain = plain.translate(_TYPOGRAPHY)
     if _DATE.match(plain) and not any(p.fullmatch(plain.split()[0]) for p in _DIGITS.values()):
         raise ValueError(f"{quoted(text)} is a date or a time: format the cell as a number")
     if found := _QUANTITY.fullmatch(plain):

@@ -53,8 +53,6 @@ def _problem(cell: str, error: ValueError) -> str:
         return "the formula has no stored result: recalculate it in a spreadsheet and save"
     if isinstance(error, DoubtfulMark):
         return f"{error}: rewrite it, or name the decimal mark with --decimal (decimal=)"
-    if re.fullmatch(r"[(\[]?([kMG]?Hz|dB[mW]?|m?W)[)\]]?", cell.strip()):
-        return f"{error}: a unit belongs in the heading, in brackets, or after each number"
     return str(error)
 
 
@@ -80,8 +78,7 @@ def read_column(
         plain = text.replace(",", ".").replace("\n", suffix + "\n") + suffix
         values = np.fromiter(map(_float, plain.split("\n")), float, len(cells))
         if unit.decibel:
-            with np.errstate(over="ignore"):
-                values = 10 ** (values / 10 + unit.power)
+            values = np.fromiter(map(unit.from_decibels, values.tolist()), float, len(cells))
     insists = np.full(len(cells), column.unit == SI)
     for index in np.flatnonzero(~np.isfinite(values)).tolist():
         try:
