@@ -6,6 +6,8 @@ price of time for each device.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from fogmr import formulas
@@ -89,7 +91,7 @@ def violations(instances: Instances, decisions: Decisions) -> dict[str, Array]:
     """How far the plan breaks each constraint of (P1) and of its scheme, as a fraction."""
     load, t_map, t_shuffle, power, t_reduce, _ = decisions
     scheme, fastest = instances.scheme, load * instances.fastest_map
-    broken = {
+    broken: dict[str, Any] = {
         "split": apart(row_sum(load), instances.load),
         "map_frequency": (over if scheme.chooses_frequency else apart)(fastest, t_map),
         "reduce_frequency": over(instances.shortest_reduce, t_reduce),

@@ -20,8 +20,10 @@ from fogmr._arguments import Array
 from fogmr._instances import Batch, Instances
 from fogmr.errors import InfeasibleError, SolverError
 from fogmr.feasibility import _fastest_bit, _max_load, _min_deadline
+from fogmr.formulas import compute_energy, shuffle_energy
 from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
 from fogmr.plan import Plan
+from fogmr.solvers._certificate import reduce_energy
 from fogmr.solvers._check import check
 from fogmr.solvers._decisions import Decisions
 from fogmr.solvers._interior import InteriorPoint
@@ -98,74 +100,83 @@ class ConicModel:
             raise InfeasibleError(_max_load(given).item(), _min_deadline(given).item())
         self.constraints: dict[str, cp.Constraint] = {}
         self._units: dict[str, Any] = {}
-        self._build(fleet, float(task.load), float(task.deadline), given)
-        self._paper = dict(self.constraints)
+        self.solver_time = 0.0
 
-    def _build(self, fleet: Fleet, total: float, deadline: float, given: Instances) -> None:
-        scheme, n, alpha = given.scheme, fleet.n_devices, given.alpha.item()
-        seconds_a_bit, shortest = given.fastest_map[0], given.shortest_reduce.item()
-        reduced = given.beta.item() * total
-
-        # Typical sizes: a typical load, sent at full power.
-        bits = _typical_loads(given)
-        noise = fleet.noise_density * fleet.bandwidth / fleet.gain
-        sends = (alpha * bits > 0).nonzero()[0]
-        watts = np.where(np.isinf(fleet.p_max), noise + fleet.p_circuit, fleet.p_max)
-        airtime, joules = np.zeros(n), np.zeros(n)
-        airtime[sends] = (alpha * bits / fleet.rate(watts))[sends]
-        joules[sends] = (airtime * watts)[sends]
-
-        share, mapping, sending, radiating = (cp.Variable(n, nonneg=True) for _ in range(4))
+        n, total = fleet.n_devices, float(task.load)
+        bits, share = _typical_loads(given), cp.Variable(n, nonneg=True)
         self.load = cp.multiply(bits, share)
-        self.t_shuffle = cp.multiply(airtime, sending)
-        self.rf_energy = cp.multiply(joules, radiating)
-        self.e_shuffle = self.rf_energy + cp.multiply(fleet.p_circuit, self.t_shuffle)  # (9)
-        self.t_map: cp.Expression
-        self.t_reduce: cp.Expression
-        if scheme.chooses_frequency:
-            # (3): e t^2 >= l^3 is a power cone.
-            cubic, map_joules = cp.Variable(n), given.pressure[0] * bits**3 / deadline**2
-            self.constraints["map_energy"] = cp.PowCone3D(cubic, mapping, share, np.full(n, 1 / 3))
-            self.t_map, self.e_map = deadline * mapping, cp.multiply(map_joules, cubic)
-            self.add(
-                "map_frequency", cp.multiply(seconds_a_bit, self.load) - self.t_map, 0, deadline
-            )
-        else:
-            map_joules = fleet.kappa * fleet.cycles_per_bit * fleet.f_max**2 * bits
-            self.t_map = cp.multiply(seconds_a_bit, self.load)
-            self.e_map = cp.multiply(map_joules, share)
-        if scheme.chooses_frequency and reduced > 0:
-            # (5) and (7). Reduce is typically as fast a bit as Map.
-            seconds, reducing = max(shortest, deadline / (1 + total / (n * reduced))), cp.Variable()
-            reduce_joules = given.pressure[0] * reduced**3 / seconds**2
-            self.t_reduce, self.e_reduce = seconds * reducing, reduce_joules * reducing**-2
-            self.add("reduce_frequency", shortest - self.t_reduce, 0, seconds)
-        else:
-            reduce_joules = fleet.kappa * fleet.cycles_per_bit * fleet.f_max**2 * reduced
-            self.t_reduce, self.e_reduce = cp.Constant(shortest), cp.Constant(reduce_joules)
-        self.energy = cp.sum(self.e_map + self.e_shuffle + self.e_reduce)
-        # The objective's unit: a device's part of the energy if the cheapest did all the work.
-        per_bit = np.fmax((map_joules + joules + fleet.p_circuit * airtime) / bits, 0.0)
-        cheapest_first = np.argsort(per_bit)
-        needed = np.diff(np.minimum(np.cumsum(bits[cheapest_first]), total), prepend=0.0)
-        self._joules = (needed @ per_bit[cheapest_first] + reduce_joules.sum()) / n
-
-        if scheme.chooses_split:
+        if given.scheme.chooses_split:
             self.constraints["split"] = cp.sum(self.load) * (n / total) == n  # (1)
             self._units["split"] = total / n
         else:
             self.constraints["split"] = share == 1
-        self.add("deadline", self.t_map + self.t_shuffle + self.t_reduce, deadline)  # (8)
-        # (13): -rel_entr(t, t + E / g) is the perspective t ln(1 + E / (g t)).
+        own_joules = self._map(bits, share) + self._shuffle(bits, share)
+        reduce_joules = self._reduce()
+        self.add("deadline", self.t_map + self.t_shuffle + self.t_reduce, task.deadline)  # (8)
+        self.energy = cp.sum(self.e_map + self.e_shuffle + self.e_reduce)
+        self._paper = dict(self.constraints)
+
+        # The objective's unit: a device's part of the energy if the cheapest did all the work.
+        per_bit = np.fmax(own_joules / bits, 0.0)
+        cheapest = np.argsort(per_bit)
+        needed = np.diff(np.minimum(np.cumsum(bits[cheapest]), total), prepend=0.0)
+        self._joules = (needed @ per_bit[cheapest] + reduce_joules.sum()) / n
+
+    def _map(self, bits: Array, share: cp.Variable) -> Array:
+        """Build (3) and (4), and return the typical Map energies."""
+        fleet, deadline = self._batch.fleet, float(self._batch.task.deadline)
+        fastest = self._given.fastest_map[0]
+        self.t_map: cp.Expression = cp.multiply(fastest, self.load)
+        if not self._batch.scheme.chooses_frequency:
+            joules = compute_energy(fleet.kappa, fleet.cycles_per_bit, 1.0, fastest) * bits
+            self.e_map = cp.multiply(joules, share)
+            return joules
+
+        time, cubic = cp.Variable(len(bits), nonneg=True), cp.Variable(len(bits))
+        self.add("map_frequency", self.t_map - deadline * time, 0, unit=deadline)  # (4)
+        # (3): cubic >= share^3 / time^2 is a power cone.
+        self.constraints["map_energy"] = cp.PowCone3D(cubic, time, share, np.full(len(bits), 1 / 3))
+        joules = compute_energy(fleet.kappa, fleet.cycles_per_bit, bits, deadline)
+        self.t_map, self.e_map = deadline * time, cp.multiply(joules, cubic)
+        return joules
+
+    def _shuffle(self, bits: Array, share: cp.Variable) -> Array:
+        """Build (9), (13) and (14), and return the typical Shuffle energies: at full power."""
+        fleet, sent = self._batch.fleet, self._given.alpha.item() * bits
+        noise, sends = fleet.noise_density * fleet.bandwidth / fleet.gain, sent.nonzero()[0]
+        watts = np.where(np.isinf(fleet.p_max), noise + fleet.p_circuit, fleet.p_max)
+        watts = np.where(sent > 0, watts, 0.0)
+        seconds = np.fmax(sent / fleet.rate(watts), 0.0)
+        time, radiated = (cp.Variable(len(bits), nonneg=True) for _ in range(2))
+        self.t_shuffle = cp.multiply(seconds, time)
+        self.rf_energy = cp.multiply(seconds * watts, radiated)
+        self.e_shuffle = self.rf_energy + cp.multiply(fleet.p_circuit, self.t_shuffle)  # (9)
+
         if sends.size:
-            t, snr = sending[sends], (watts / noise)[sends]
-            carried = -cp.rel_entr(t, t + cp.multiply(snr, radiating[sends])) / np.log1p(snr)
-            self.constraints["rate"] = share[sends] <= carried
-            self._units["rate"] = alpha * bits[sends]
-        # (14), which NoOpt holds with equality.
+            # (13): -rel_entr(t, t + E / g) is the perspective t ln(1 + E / (g t)).
+            t, snr = time[sends], (watts / noise)[sends]
+            carried = -cp.rel_entr(t, t + cp.multiply(snr, radiated[sends])) / np.log1p(snr)
+            self.constraints["rate"], self._units["rate"] = share[sends] <= carried, sent[sends]
         if (capped := np.isfinite(fleet.p_max).nonzero()[0]).size:
-            spare = sending[capped] - radiating[capped]
-            self.constraints["power"] = spare >= 0 if scheme.chooses_power else spare == 0
+            spare = time[capped] - radiated[capped]  # (14), which NoOpt holds with equality
+            self.constraints["power"] = (
+                spare >= 0 if self._batch.scheme.chooses_power else spare == 0
+            )
+        return shuffle_energy(watts, fleet.p_circuit, seconds)
+
+    def _reduce(self) -> Array:
+        """Build (5) and (7), and return the typical Reduce energies."""
+        given, task = self._given, self._batch.task
+        seconds = shortest = given.shortest_reduce.item()
+        time: cp.Expression = cp.Constant(1.0)
+        if given.scheme.chooses_frequency and shortest > 0:
+            # Reduce typically spends as long on a bit as Map does.
+            balanced = task.deadline / (1 + 1 / (self._batch.n_devices * task.beta))
+            seconds, time = max(shortest, float(balanced)), cp.Variable()
+            self.add("reduce_frequency", shortest - seconds * time, 0, unit=seconds)  # (7)
+        joules = reduce_energy(given, np.array(seconds))[0]
+        self.t_reduce, self.e_reduce = seconds * time, joules * time**-2  # (5)
+        return joules
 
     def add(
         self,
@@ -228,7 +239,7 @@ class ConicModel:
             plan = self._plan(changed)
             proven = outcomes[-1] == cp.OPTIMAL if changed else plan.gap < most_gap
             if proven and check(plan).worst_constraint < most_residual:
-                self.solver_time = self.problem.solver_stats.solve_time
+                self.solver_time = self.problem.solver_stats.solve_time or 0.0
                 return plan
             outcomes[-1] = "inaccurate"
             self._joules *= abs(self.problem.value) / self._batch.n_devices or 1.0
