@@ -63,7 +63,8 @@ def _grade(options: argparse.Namespace) -> None:
     if options.roster and out.resolve() == options.roster.resolve():
         raise ValueError("--out would overwrite the roster")
     # Learn now, not after the last notebook, that the folder is read-only or Excel has the file.
-    (out.open("ab") if out.exists() else tempfile.TemporaryFile(dir=out.parent)).close()
+    with out.open("ab") if out.exists() else tempfile.TemporaryFile(dir=out.parent):
+        pass
 
     roster = read_roster(options.roster, options.encoding) if options.roster else None
     own = {path.resolve() for path in (out, options.roster, autograder) if path}

@@ -23,8 +23,8 @@ _RULES = """\
 - The points come from hidden checks on other inputs, so write functions that work in general.
   Keep their names and arguments. Add any cells and helper functions that you like.
 - `fogmr.Fleet` and `fogmr.Task` hold the data. **The rest of `fogmr` (its formulas, capacities
-  and solvers, and `Fleet.rate`) raises an error during grading.** Compare your results with it
-  as much as you like, but in cells of their own."""
+  and solvers, `Fleet.rate` and `Fleet.random`) raises an error during grading.** Compare your
+  results with it as much as you like, but in cells of their own."""
 
 _HAND_IN = """\
 ## Hand in

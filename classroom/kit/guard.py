@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import Any
 
 #: The parts of fogmr that only hold, check or show data.
-_FREE = {"model", "errors", "plan", "figures", "files", "_arguments", "_display", "_files"}
+_FREE = {"errors", "plan", "figures", "files", "_arguments", "_display", "_files"}
 
 closed = False
 
@@ -50,13 +50,17 @@ class _Loader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         with switched(off=False):
             super().exec_module(module)
+        if module.__name__ == "fogmr.model":
+            # Fleets and tasks are the data, but drawing gains is one of the questions.
+            module.Fleet.random = staticmethod(_guarded(module.Fleet.random, "Fleet.random"))
+            return
         for name, value in list(vars(module).items()):
             if not callable(value) or getattr(value, "__module__", None) != module.__name__:
                 continue
             if not inspect.isclass(value):
                 setattr(module, name, _guarded(value, name))
             elif "__init__" in vars(value):
-                value.__init__ = _guarded(value.__init__, name)
+                value.__init__ = _guarded(value.__init__, name)  # type: ignore[method-assign]
 
 
 class _Finder:

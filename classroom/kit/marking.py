@@ -51,7 +51,7 @@ def begin() -> None:
     """Prepare the kernel, before the student's first cell."""
     guard.closed = True
     # Every check runs once, on the notebook's final state.
-    otter.Notebook.check = otter.Notebook.check_all = lambda *_, **__: None  # type: ignore[method-assign]
+    otter.Notebook.check = otter.Notebook.check_all = lambda *_, **__: None
     if shell := get_ipython():
         shell.user_ns.update(exit=sys.exit, quit=sys.exit)  # IPython's own would end the kernel
         shell.events.register("pre_run_cell", _start_clock)
@@ -63,6 +63,7 @@ def begin() -> None:
 @functools.cache
 def _solutions() -> types.ModuleType:
     module = sys.modules["solutions"] = types.ModuleType("solutions")
+    vars(module)["coursework"] = coursework
     with guard.switched(off=False):
         exec((HERE / "solutions.txt").read_text(encoding="utf-8"), vars(module))
     return module
