@@ -76,7 +76,7 @@ def solve(fleet: fogmr.Fleet, task: fogmr.Task, n_blocks: int) -> Assignment:
     """Assign `n_blocks` equal blocks, for one instance or a batch.
 
     The assignment is feasible whenever any is, and no move of one block lowers its energy. That
-    is nearly always the optimum, but not provably: the devices share the Reduce time. Each
+    is nearly always the optimum, but not always: the devices share the Reduce time. Each
     round of moves times N (N - 1) plans.
     """
     n_blocks, relaxed = _checked(n_blocks), fogmr.solve(fleet, task, on_infeasible="nan")

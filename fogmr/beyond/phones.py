@@ -159,6 +159,8 @@ class _Problem:
 
     def schedule(self, load: Array) -> Array:
         """The best Reduce time for given loads."""
+        if not self.scheme.chooses_frequency:
+            return self.shortest
 
         def too_short(t_reduce: Array) -> Any:
             return self.reduce_time(self.price(load, t_reduce)) > t_reduce

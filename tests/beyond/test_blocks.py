@@ -32,6 +32,17 @@ def test_against_exhaustive_search(n_blocks, beta):
     )
 
 
+def test_where_twins_hide_the_optimum_no_single_move_helps():
+    drawn = fogmr.Fleet.random(2, size=2000, rng=1)
+    fields = "kappa", "cycles_per_bit", "f_max", "gain", "p_max", "p_circuit"
+    twins = fogmr.Fleet(*(getattr(drawn, k).repeat(2, axis=1) for k in fields), 1e8, 1e-14)
+    task = fogmr.Task(np.linspace(0.01, 0.9, 2000) * fogmr.max_load(twins, 0.1, 1), 0.1, 1)
+    shares, found = every_assignment(2), blocks.solve(twins, task, 2)
+    energies = fogmr.solve(twins, task, "blind", on_infeasible="nan", shares=shares).energy
+    moves = abs(shares - found.blocks).sum(axis=-1) // 2
+    assert set(moves[energies < found.plan.energy * (1 - 1e-9)]) == {2}
+
+
 @pytest.mark.parametrize("n_blocks", [3, 8, 1000])
 def test_max_load_is_the_exact_edge(n_blocks):
     twins = fogmr.Fleet([1e-27] * 4, 900, 1.7e9, 1e-3, 0.02, 0.01)
