@@ -114,7 +114,7 @@ def plan_text(plan: fogmr.Plan) -> str:
 
 
 def comparison_text(fleet: fogmr.Fleet, task: fogmr.Task, rows: Sequence[Mapping[str, Any]]) -> str:
-    table = [["scheme", "energy", "vs Opt", "duality gap", "largest load", "shortest deadline"]]
+    table = [["scheme", "energy", "vs Opt", "gap", "max load", "min deadline"]]
     best, reasons = rows[0]["energy"], []
     for row in rows:
         energy, load, deadline = row["energy"], row["max_load"], row["min_deadline"]

@@ -38,20 +38,27 @@ def _quantity(options: argparse.Namespace, name: str, unit: str) -> Any:
     return value
 
 
-def _is_input(path: str, file: str) -> bool:
+def _is_same(path: str, other: Any) -> bool:
+    """Whether `path` is the file that `other` names or has open."""
     try:
-        source = os.fstat(sys.stdin.fileno()) if file == "-" else os.stat(file)
-        return os.path.samestat(source, os.stat(path))
-    except (OSError, AttributeError):  # a file that is not there yet, or no standard input
+        return os.path.samefile(path, other if isinstance(other, str) else other.fileno())
+    except (OSError, AttributeError):  # a file that is not there yet, or a stream without one
         return False
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Settle the format, and refuse a bad destination before any work is done."""
+    # Replacing the file behind a redirected stream would wipe out what it already holds.
+    if options.out == "-" or (options.out and _is_same(options.out, sys.stdout)):
+        ending = os.path.splitext(options.out)[1][1:].lower()
+        options.format = options.format or (ending if ending in ("json", "csv") else None)
+        options.out = None
     targets = [path for path in (options.out, options.timeline) if path is not None]
     for path in targets:
-        if _is_input(path, options.file):
+        if _is_same(path, sys.stdin if options.file == "-" else options.file):
             raise ValueError(f"{path} is the input file: choose another name for the output")
+        if _is_same(path, sys.stdout) or _is_same(path, sys.stderr):
+            raise ValueError(f"{path} is where this command's messages go: choose another name")
     if len({writable(path) for path in targets}) < len(targets):
         raise ValueError("--out and --timeline name the same file")
     if options.timeline is not None:
@@ -120,7 +127,6 @@ def run(options: argparse.Namespace) -> None:
         _quantity(options, "deadline", "s"),
         _quantity(options, "beta", "linear"),
     )
-    options.out = None if options.out == "-" else options.out
     _check_outputs(options)
     if options.file == "-" and sys.stdin is None:
         raise ValueError("standard input is closed")

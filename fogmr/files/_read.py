@@ -179,6 +179,8 @@ def read_fleet(
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
+    if not isinstance(encoding, str | None):
+        raise ValueError(f"encoding must be a name such as 'cp1252', got {encoding!r}")
     notes: list[FileError] = []
     file = name_of(source)
     try:

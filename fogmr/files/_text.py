@@ -60,7 +60,9 @@ def _code_page(data: bytes, offset: int, notes: list[FileError]) -> str:
 
 def _encoding(data: bytes, given: str | None, notes: list[FileError]) -> str:
     """What a byte-order mark says, or else the caller, or else the bytes."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), given)
+    # Without a mark, these two names leave the byte order open.
+    told = None if re.fullmatch(r"(?i)utf[-_ ]?(16|32)", given or "") else given
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), told)
     if encoding is None and data[:200].count(0) > len(data[:200]) // 3:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:

@@ -101,6 +101,10 @@ def read_column(
         raise at(index, f"{name} must be {wanted}, got {quoted(cells[index])}{hint}")
     low, high = field.plausible
     odd = (values < low) | ((values > high) & np.isfinite(values))
+    if unit.decibel:
+        # A column wholly between 0 and 1 dB is linear values under a heading left in decibels.
+        odd |= ((values > unit.from_decibels(0)) & (values < unit.from_decibels(1))).all()
+        odd |= (values > 1) & (name == "gain")
     if odd.any():
         refused = odd & ~insists
         index = int((refused if refused.any() else odd).argmax())
@@ -110,9 +114,10 @@ def read_column(
             notes.append(at(index, f"{reason}, but was taken as written"))
             return values
         hint = field.hint
-        if column.unit and name != "gain":
-            mega = field.si == "W" and unit.power > 0
-            hint = "check the unit in the heading" + " (mW is not MW)" * mega
+        if column.unit:
+            hint = "check the unit in the heading"
+            hint += " (mW is not MW)" * (field.si == "W" and unit.power > 0)
+            hint += " (a loss of 30 dB is a gain of -30 dB)" * (name == "gain")
         raise at(index, f"{reason}: {hint}. To insist, write {si!r} in the cell")
     return values
 

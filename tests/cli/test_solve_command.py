@@ -130,6 +130,14 @@ def test_the_input_is_safe_under_another_name(solve, monkeypatch):
         assert "is the input file" in solve("--out=devices.csv", file="-").err
 
 
+def test_redirected_output_is_added_to_and_not_replaced(solve, monkeypatch):
+    with open("log.csv", "w", encoding="utf-8") as log, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", log)
+        print("earlier")
+        assert solve("--out=log.csv").code == 0
+    assert Path("log.csv").read_text("utf-8").startswith("earlier\nname,share,")
+
+
 def test_a_bad_file_is_named(solve):
     assert "absent.csv" in solve(file="absent.csv").err
     edit("f_max (GHz)", "f_max")

@@ -98,6 +98,8 @@ FAULTS = {
     "bare decibels": (CLEAN.replace("0.001", "-30"), 2, "gain", "in dB"),
     "bare dBm": (CLEAN.replace("0.025", "-5"), 3, "p_max", "dBm"),
     "path loss": (column("gain (dB)", "-30", "80"), 3, "gain (dB)", "a loss of 30 dB"),
+    "linear as dB": (column("gain (dB)", "-30", "1e-3"), 3, "gain (dB)", "unit in the heading"),
+    "watts as dBm": (column("p_max (dBm)", "2e-2"), 2, "p_max (dBm)", "unit in the heading"),
     "wrong unit in cell": (CLEAN.replace("3e9", "3 mW"), 3, "f_max", "not a unit"),
     "wrong unit in heading": (CLEAN.replace("gain", "gain [dBm]"), 1, "gain [dBm]", "not a unit"),
     "zero": (CLEAN.replace("600", "0"), 2, "cycles_per_bit", "positive"),
@@ -202,9 +204,17 @@ def test_other_code_pages_are_offered_and_not_guessed(name, page):
     assert read(data, encoding=page).names[0] == name
 
 
+def test_utf16_may_be_named_without_its_byte_order():
+    assert_clean(read(CLEAN.encode("utf-16-be"), encoding="UTF-16"))
+
+
 def test_a_stray_byte_does_not_garble_a_utf8_file():
     with pytest.raises(FileError, match="code page is unclear"):
         read(CLEAN.encode().replace(b"laptop", b"caf\xe9"))
+
+
+def test_one_power_near_0_dbm_is_plausible():
+    assert read(column("p_max (dBm)", "0.5", "10")).p_max[1] == 0.01
 
 
 @pytest.mark.parametrize(
