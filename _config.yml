@@ -51,7 +51,9 @@ sphinx:
     bibtex_default_style: plain
     autodoc_member_order: bysource
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    autodoc_preserve_defaults: true
+    default_role: code
+    toc_object_entries_show_parents: hide
     latex_use_xindy: false
     latex_domain_indices: false
     latex_elements:

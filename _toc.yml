@@ -49,6 +49,13 @@ parts:
     chapters:
       - file: book/reference/notation
       - file: book/reference/api
+        sections:
+          - file: book/reference/api/core
+          - file: book/reference/api/results
+          - file: book/reference/api/symbolic
+          - file: book/reference/api/claims
+          - file: book/reference/api/files
+          - file: book/reference/api/beyond
       - file: book/reference/commands
       - file: book/reference/device-files
       - file: book/reference/result-files

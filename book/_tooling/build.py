@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from sphinx.util import console
 
 from book._tooling import project, runner
 from book._tooling.project import BUILD, ROOT, BookError
@@ -35,6 +36,8 @@ def sphinx(
     doctrees.mkdir(parents=True, exist_ok=True)
     settings = _only(pages, folder) if pages else {"external_toc_path": "_toc.yml"}
     settings |= {"chapter_parameters": dict(parameters or {}), "latex_individualpages": False}
+    if not console.color_terminal():
+        console.nocolor()
     failure = build_sphinx(
         ROOT,
         out,

@@ -39,6 +39,9 @@ def site(folder: Path, port: int) -> None:
 
 def fill(folder: Path, pages: list[str]) -> None:
     """Export the chapters that a folder lacks. Those it has may hold the reader's own work."""
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        (folder / ".gitignore").write_text("*\n", encoding="utf-8")
     absent = [page for page in pages if not (folder / project.notebook_of(page)).exists()]
     for chapter in runner.run_all(absent).values():
         export.write(chapter, folder)

@@ -27,6 +27,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         app.setup_extension(f"book._tooling.{part}")
     app.add_config_value("chapter_parameters", {}, "env")
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("autodoc-skip-member", _skip_tuple_fields)
     app.connect("env-get-outdated", _reread_everything)
     app.connect("env-before-read-docs", _run_chapters)
     app.connect("source-read", _swap_in_notebook)
@@ -58,3 +59,10 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     """Jupyter Book always loads Thebe, which we do not use, and twice, which throws an error."""
     scripts = context["script_files"]
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}"]
+
+
+def _skip_tuple_fields(
+    app: Sphinx, kind: str, name: str, member: object, *_: object
+) -> bool | None:
+    """A named tuple's docstring describes its fields, and Python's stock line would repeat them."""
+    return str(member.__doc__).startswith("Alias for field number") or None
