@@ -44,6 +44,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [book.js]
+    html_context: {default_mode: auto}
     myst_heading_anchors: 4
     nb_merge_streams: true
     # "Figure 6" always means the paper's, so the book's own pictures go by another name.
