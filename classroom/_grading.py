@@ -93,7 +93,7 @@ def grade(autograder: Path, notebook: Path, student_id: str, timeout: float) -> 
         metadata = json.dumps({"users": [{"sid": student_id}]})
         (root / "submission_metadata.json").write_text(metadata, encoding="utf-8")
         env = os.environ | {
-            "CLASSROOM_STEP_SECONDS": str(timeout / 5),
+            "CLASSROOM_STEP_SECONDS": str(max(30, timeout / 10)),
             "OMP_NUM_THREADS": "1",
             "PYTHONUTF8": "1",
             "TMPDIR": str(root / "tmp"),

@@ -141,7 +141,8 @@ def match(folder: Path, roster: list[Student] | None, ignore: set[Path]) -> list
         if len(owners) == 1:
             owners[0].files += files
             continue
-        student = others.setdefault(normalise(label) or label, Student(label))
+        # Without a roster to vouch for it, "Jose" may be another student than "José".
+        student = others.setdefault(label.casefold(), Student(label))
         student.files += files
         if roster:
             fits = "fits several students" if owners else "is not"

@@ -19,7 +19,7 @@ from identity import normalise
 from IPython.core.getipython import get_ipython
 
 HERE = Path(__file__).resolve().parent
-_STEP_SECONDS = float(os.environ.get("CLASSROOM_STEP_SECONDS", 60))
+_STEP_SECONDS = float(os.environ.get("CLASSROOM_STEP_SECONDS", 30))
 _clocks: list[threading.Timer] = []
 
 
