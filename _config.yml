@@ -43,6 +43,8 @@ sphinx:
     include_patterns: ["book/**"]
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_use_index: false
+    html_domain_indices: false
     html_js_files: [book.js]
     html_context: {default_mode: auto}
     myst_heading_anchors: 4
@@ -52,6 +54,7 @@ sphinx:
     bibtex_default_style: plain
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_attr_annotations: false
     autodoc_preserve_defaults: true
     default_role: code
     toc_object_entries_show_parents: hide
@@ -63,3 +66,8 @@ sphinx:
       figure_align: H
       printindex: ""
       fvset: \fvset{fontsize=\small}
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      # The last page is the bibliography's, so the list needs no heading of its own.
+      preamble: |
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}

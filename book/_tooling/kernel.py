@@ -12,6 +12,7 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbformat import NotebookNode
 
 
@@ -54,6 +55,10 @@ def execute(
         except RuntimeError as error:
             log = (folder / "log").read_text(encoding="utf-8", errors="replace")
             raise RuntimeError(f"{error}\n{log}") from error
+        finally:
+            # Jupyter opens an event loop for each thread. Left open, it ends in a traceback.
+            if not (loop := ensure_event_loop()).is_running():
+                loop.close()
         return nbformat.read(folder / "out.ipynb", as_version=4)
 
 

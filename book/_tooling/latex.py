@@ -1,4 +1,4 @@
-"""Make equations and output tables fit a printed page."""
+"""Fit the landing page, figures, output tables and equations to a printed page."""
 
 from __future__ import annotations
 
@@ -17,8 +17,29 @@ _TAG = re.compile(r"\\tag\*?\{[^{}]*\}")
 def setup(app: Sphinx) -> None:
     """Connect the extension."""
     app.add_latex_package("adjustbox")
+    app.add_post_transform(Layout)
     app.add_post_transform(Tables)
     app.add_post_transform(Equations)
+
+
+class Layout(SphinxPostTransform):
+    """Make the landing page a preface, so that chapters have the numbers that they have online."""
+
+    default_priority = 100
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for image in self.document.findall(nodes.image):
+            image.setdefault("width", "80%")
+        landing = self.document.next_node(nodes.section)
+        if landing is None:
+            return
+        landing.insert(1, nodes.raw("", r"\chapter*{Overview}", format="latex"))
+        while sections := [node for node in landing if isinstance(node, nodes.section)]:
+            for section in sections:
+                title, *body = section.children
+                anchor = nodes.target(ids=section["ids"])
+                landing.replace(section, [anchor, nodes.rubric("", "", *title.children), *body])
 
 
 class Tables(SphinxPostTransform):
@@ -45,6 +66,9 @@ class Equations(SphinxPostTransform):
     formats = ("latex",)
 
     def run(self, **_: Any) -> None:
+        for math in self.document.findall(lambda n: isinstance(n, nodes.math | nodes.math_block)):
+            # MathJax accepts f^\max, and LaTeX wants braces.
+            math[:] = [nodes.Text(re.sub(r"([_^])(\\(?:max|min))\b", r"\1{\2}", math.astext()))]
         for node in self.document.findall(nodes.math_block):
             if node.get("nowrap") or node.get("label"):
                 continue
@@ -57,8 +81,7 @@ class Equations(SphinxPostTransform):
                 lines = rf"$\displaystyle\begin{{aligned}}{{}}{_TAG.sub('', body)}\end{{aligned}}$"
                 fitted = rf"\adjustbox{{max width={0.9 if tags else 1}\linewidth}}{{{lines}}}"
                 text = rf"\begin{{equation*}}{fitted}{''.join(tags)}\end{{equation*}}"
-            node.children, node["nowrap"] = [], True
-            node += nodes.Text(text)
+            node[:], node["nowrap"] = [nodes.Text(text)], True
 
 
 def _text(element: Tag) -> str:

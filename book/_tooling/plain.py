@@ -30,12 +30,12 @@ _NUMBERED = re.compile(
 
 
 def labels() -> dict[str, str]:
-    """What the site calls each labelled figure and exercise, such as ``Exhibit 3.1``."""
+    """What the site calls the chapters' figures and exercises, such as ``Exhibit 3.1``."""
     found = {}
     for number, page in enumerate(project.pages(nested=False)):
-        source = project.source_of(page)
+        text = project.source_of(page).read_text("utf-8") if project.is_chapter(page) else ""
         counts: Counter[str] = Counter()
-        for match in _NUMBERED.finditer(source.read_text("utf-8") if source.is_file() else ""):
+        for match in _NUMBERED.finditer(text):
             kind = str(match.lastgroup)
             counts[kind] += 1
             found[match[kind]] = f"{kind} {f'{number}.' if number else ''}{counts[kind]}"

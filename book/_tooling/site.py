@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import nbformat
@@ -52,7 +53,9 @@ def _run_chapters(app: Any, env: Any, pages: list[str]) -> None:
 
 def _swap_in_notebook(app: Any, page: str, source: list[str]) -> None:
     if page in app.chapters:
-        source[0] = nbformat.writes(app.chapters[page].notebook)
+        text = nbformat.writes(app.chapters[page].notebook)
+        # An exercise's title is shown in brackets, so its difficulty should not have its own.
+        source[0] = re.sub(r"(\{exercise\} .*) \((easy|medium|hard|open)\)", r"\1, \2", text)
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: object) -> None:

@@ -55,17 +55,18 @@ def test_a_chapter_offers_its_notebook_and_its_figures_data(chapters, documents,
             assert not pd.read_csv(path.parent / link.parent.select_one("a.data")["href"]).empty
 
 
-def test_notebooks_number_figures_and_exercises_as_the_site_does(documents):
+def test_notebooks_number_figures_and_exercises_as_the_site_does(documents, site_folder):
     shown = {
         box["id"]: " ".join(box.select_one(".caption-number").text.split())
-        for soup in documents.values()
-        for box in soup.select("figure[id], .exercise[id]")
+        for page in project.chapters()
+        for box in documents[site_folder / f"{page}.html"].select("figure[id], .exercise[id]")
     }
     assert shown == plain.labels()
 
 
 def test_the_api_pages_cover_every_public_name(documents):
-    described = {tag["id"] for soup in documents.values() for tag in soup.select("dt.sig[id]")}
+    entries = (tag for s in documents.values() for tag in s.select("dt[id], [id^='module-']"))
+    described = {tag["id"].removeprefix("module-") for tag in entries}
     found = pkgutil.walk_packages(fogmr.__path__, "fogmr.")
     names = [m.name for m in found if "._" not in m.name and not m.name.startswith("fogmr.cli")]
     missing = [

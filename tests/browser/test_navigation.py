@@ -35,7 +35,7 @@ def test_dark_mode_follows_the_system_and_the_switch(page, site):
 
 def test_the_sidebar_folds_away_on_a_desktop(page, site):
     page.goto(site + CHAPTER)
-    link = page.locator(".bd-sidebar-primary a", has_text="Introduction").first
+    link = page.locator(".bd-sidebar-primary a.current")
     expect(link).to_be_in_viewport()
     page.locator(".primary-toggle:visible").first.click()
     expect(link).not_to_be_in_viewport()

@@ -45,7 +45,7 @@ def unfold(page):
     }""")
 
 
-@pytest.mark.parametrize("name", [*project.pages(), "genindex", "search", "_modules/fogmr/model"])
+@pytest.mark.parametrize("name", [*project.pages(), "search", "_modules/fogmr/model"])
 def test_page_renders_and_fits_a_phone(page, site, name):
     visit(page, f"{site}{name}.html")
     unfold(page)
