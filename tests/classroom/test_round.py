@@ -1,7 +1,8 @@
 """The whole round for each assignment, from its source to the gradebook.
 
 submissions/NAME.toml describes each trial submission as changes to the solution: `edits` replace
-text, and `qNN` replaces a question's answer.
+text, and `qNN` replaces a question's answer. In `delegation`, an answer is left empty where the
+trial does not call on fogmr for it.
 """
 
 import dataclasses
