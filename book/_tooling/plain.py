@@ -107,7 +107,7 @@ class Converter:
         if name in ("cite", "cite:p"):
             keys = [key.strip() for key in content.split(",")]
             self.cited += [key for key in keys if key not in self.cited]
-            return rf"\[{', '.join(str(self.cited.index(key) + 1) for key in keys)}]"
+            return f"[{', '.join(str(self.cited.index(key) + 1) for key in keys)}]"
         if name == "math":
             return f"${content}$"
         if titled := re.fullmatch(r"(.+?)\s*<.+>", content, re.DOTALL):

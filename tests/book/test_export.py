@@ -12,6 +12,18 @@ from book._tooling import export, kernel, project, serve
 from book._tooling.plain import Converter
 
 MYST = re.compile(r"\{[\w:-]+\}`|^(```+|:::+)\{|^:[\w-]+:|^\([\w-]+\)=|\]\((?!https?:)", re.M)
+HIDE = """
+import sys
+from importlib.machinery import PathFinder
+
+class Finder(PathFinder):
+    @classmethod
+    def find_spec(cls, name, path=None, target=None):
+        return None if name in {hidden} else super().find_spec(name, path, target)
+
+sys.meta_path[sys.meta_path.index(PathFinder)] = Finder
+sys.path[:] = [folder for folder in sys.path if folder != {checkout!r}]
+"""
 
 
 def needed_by(names):
@@ -35,12 +47,8 @@ def alone(package):
         for module, owners in metadata.packages_distributions().items()
         if not allowed & set(map(canonicalize_name, owners))
     ]
-    (package.parent / "sitecustomize.py").write_text(
-        "import sys\n"
-        f"sys.path[:] = [p for p in sys.path if p != {str(project.ROOT)!r}]\n"
-        f"sys.modules.update({{m: None for m in {hidden} if m not in sys.modules}})\n",
-        encoding="utf-8",
-    )
+    script = HIDE.format(hidden=hidden, checkout=str(project.ROOT))
+    (package.parent / "sitecustomize.py").write_text(script, encoding="utf-8")
     return package.parent
 
 
@@ -92,11 +100,11 @@ def test_lab_keeps_a_readers_work(chapters, tmp_path):
     ("myst", "plain"),
     [
         ("See {numref}`fig-a` and [this](../x.md#y).", "See Exhibit 2.1 and this."),
-        ("{cite}`b` {cite}`a, b`", r"\[1] \[2, 1]"),
+        ("{cite}`b` {cite}`a, b`", "[1] [2, 1]"),
         ("$f[a](b)$ `[a](b.md)` [c](https://example.org)", None),
         ("[the interval $[0, 1]$](x.md)", "the interval $[0, 1]$"),
         ("(label)=\n## Title", "## Title"),
-        ("```{note}\nMind {cite}`a`.\n```", "**Note**\n\nMind \\[1]."),
+        ("```{note}\nMind {cite}`a`.\n```", "**Note**\n\nMind [1]."),
         ("```{exercise} T (easy)\n:label: ex-a\nDo.\n```", "**Exercise 2.1 T (easy)**\n\nDo."),
         ("````{prf:proof}\n```{math}\nx\n```\n````", "**Proof**\n\n$$\nx\n$$"),
         ("```python\nx = f[0](1)\n```", None),
