@@ -134,7 +134,7 @@ def figure_4_overlap(e: Evidence) -> Outcome:
 
 
 @claim(
-    "Section V-A, Figure 5, and the abstract",
+    "Section V-A, Figure 5 and the abstract",
     "Opt is more likely than Blind to finish a demanding task in time.",
     "its outage is nowhere higher, and is lower at some deadline for every fleet size.",
     "it is lower on average over the deadlines.",

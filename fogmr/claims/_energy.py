@@ -27,7 +27,9 @@ from fogmr.plan import Plan
 _FIGURE_6A = "Section V-B, Figure 6a"
 _RIVALS = ("blind", "nodfs", "blind-nodfs", "noopt")
 _OUR_AXIS = "The paper's text gives no range for N. Ours is 10 to 100."
-_TURNS = f"Shuffle energy grows with N, and in the end outweighs what Map saves. {_OUR_AXIS}"
+_TURNS = (
+    f"It turns up again in large fleets, where Shuffle grows by more than Map saves. {_OUR_AXIS}"
+)
 _DIVERSITY = (
     "with identical devices, each the mean of Table I, it falls by at most 5 % from 10 to 100.",
     "it falls further with diverse devices than with identical ones.",
@@ -94,7 +96,7 @@ def rate_constraint_is_tight(e: Evidence) -> Outcome:
     "Devices almost always transmit at full power, under every scheme.",
     "at least 95 % of senders do, under each scheme with 10, 50 and 100 devices.",
     "at least 75 %.",
-    note="The exceptions are devices with good channels.",
+    note="Most do, but fewer than we take those words to promise. The others have good channels.",
 )
 def full_power(e: Evidence) -> Outcome:
     shares = [_at_full_power(e.plans[scheme, n] for n in SIZES) * 100 for scheme in TUNED]
@@ -183,7 +185,7 @@ def blind_beats_nodfs(e: Evidence) -> Outcome:
     "Opt's gain over NoOpt reaches two orders of magnitude at large N.",
     "it reaches a factor of 100.",
     "it is nearer to 100 than to 10 on a logarithmic axis, so above 32.",
-    note=_OUR_AXIS,
+    note=f"It is of that order, but peaks a little short of 100. {_OUR_AXIS}",
 )
 def two_orders_of_magnitude(e: Evidence) -> Outcome:
     gain = energy(e, "noopt") / energy(e, "opt")

@@ -41,7 +41,8 @@ def map_dominates(e: Evidence) -> Outcome:
     "Raising beta L raises the Shuffle energy by the same factor.",
     "doubling beta on the same ten-device fleets doubles it under every scheme, to 1e-9.",
     "to 5 %.",
-    note="Schemes that choose the split answer by moving load to better channels.",
+    note="The factor is a little smaller under the schemes that choose the split, which move load "
+    "to better channels.",
 )
 def shuffle_scales_with_beta(e: Evidence) -> Outcome:
     before = [e.what_if["half beta", scheme].e_shuffle.sum(axis=1) for scheme in TUNED]

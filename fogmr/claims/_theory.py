@@ -57,7 +57,7 @@ def lemma_1(e: Evidence) -> Outcome:
 
 
 @claim(
-    "Section III-A, (12)",
+    "Section III-A, equation 12",
     "At capacity, Map and Shuffle share the time according to their top speeds.",
     "the times of (12) differ from a linear program's by under 1e-3 of them.",
     "by under 5 %.",
