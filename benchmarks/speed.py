@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import metadata
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def table(title: str, header: Iterable[str], rows: Iterable[Iterable[str]]) -> N
 
 def _conic(fleet: fogmr.Fleet) -> tuple[float, float]:
     model = ConicModel(fleet, TASK)
-    return float(model.solve().energy), cast(float, model.solver_time)
+    return float(model.solve().energy), model.solver_time
 
 
 def _side_by_side(n_devices: int) -> dict[str, str]:
