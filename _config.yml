@@ -65,9 +65,12 @@ sphinx:
       extraclassoptions: oneside,openany
       figure_align: H
       printindex: ""
+      fncychap: ""
       fvset: \fvset{fontsize=\small}
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
-      # The last page is the bibliography's, so the list needs no heading of its own.
       preamble: |
+        % Ragged table cells, since justified narrow ones are full of gaps.
+        \newcolumntype{T}{L}
+        % The last page is the bibliography's, so the list needs no heading of its own.
         \renewenvironment{sphinxthebibliography}[1]
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}

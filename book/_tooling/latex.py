@@ -31,6 +31,10 @@ class Layout(SphinxPostTransform):
     def run(self, **_: Any) -> None:
         for image in self.document.findall(nodes.image):
             image.setdefault("width", "80%")
+        # Code that is folded away online would otherwise be printed in full.
+        for cell in list(self.document.findall(lambda n: _has_class(n, "tag_hide-input"))):
+            for code in list(cell.findall(lambda n: _has_class(n, "cell_input"))):
+                code.parent.remove(code)
         landing = self.document.next_node(nodes.section)
         if landing is None:
             return
@@ -82,6 +86,10 @@ class Equations(SphinxPostTransform):
                 fitted = rf"\adjustbox{{max width={0.9 if tags else 1}\linewidth}}{{{lines}}}"
                 text = rf"\begin{{equation*}}{fitted}{''.join(tags)}\end{{equation*}}"
             node[:], node["nowrap"] = [nodes.Text(text)], True
+
+
+def _has_class(node: nodes.Node, name: str) -> bool:
+    return isinstance(node, nodes.Element) and name in node["classes"]
 
 
 def _text(element: Tag) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import importlib.metadata
 import json
@@ -89,8 +90,12 @@ def fingerprint(package: Path) -> str:
     files = [p for p in sorted(package.rglob("*")) if p.is_file() and "__pycache__" not in p.parts]
     files += [_HERE / name for name in ("kernel.py", "probes.py", "runner.py")]
     contents = [(p.parts[-2:], hashlib.sha256(p.read_bytes()).hexdigest()) for p in files]
-    versions = sorted({f"{d.name} {d.version}" for d in importlib.metadata.distributions()})
-    return _digest([sys.version, versions, contents])
+    return _digest([sys.version, _versions(), contents])
+
+
+@functools.cache
+def _versions() -> list[str]:
+    return sorted({f"{d.name} {d.version}" for d in importlib.metadata.distributions()})
 
 
 def _require_known(parameters: Iterable[str], known: set[str]) -> None:
