@@ -98,7 +98,8 @@ def least_energy(fleet: fogmr.Fleet, task: fogmr.Task) -> float | None:
     )
     bounds = cvxopt.matrix(np.r_[np.zeros(2 * n), np.ones(n), np.zeros(2 * n), -shortest / seconds])
     split = sparse_from((1, 4 * n + 1), (bits * n / task.load, 0 * i, i_x))
-    options = {"show_progress": False}
+    # Its dual residual stalls above the default 1e-7 once a device is idle, with the energy right.
+    options = {"show_progress": False, "feastol": 1e-4}
     try:
         found = cvxopt.solvers.cp(
             smooth, linear, bounds, A=split, b=cvxopt.matrix(float(n)), options=options

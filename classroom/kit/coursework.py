@@ -50,9 +50,12 @@ def expect(
     if got is None or got is ...:
         raise AssertionError(f"{what}: no answer yet. Is a `return` missing?")
     try:
-        value = np.asarray(got, dtype=float)
+        number = np.asarray(got, dtype=complex)
     except (TypeError, ValueError):
         raise AssertionError(f"{what} should be numbers, not a {type(got).__name__}.") from None
+    value = number.real
+    if (np.abs(number.imag) > rtol * np.abs(value)).any():
+        raise AssertionError(f"{what} should be real, but has an imaginary part.")
 
     def near(other: Any) -> bool:
         fits = value.shape == np.shape(other) or value.size == np.size(other) == 1
@@ -86,7 +89,7 @@ def run(check: Callable[..., None], env: Mapping[str, Any]) -> None:
     except guard.OffLimitsError as error:
         raise AssertionError(f"{error}: write this step yourself.") from None
     except (Exception, SystemExit) as error:
-        raise AssertionError(f"Your answer led to {type(error).__name__}: {error}") from None
+        raise AssertionError(f"Your answer led to {type(error).__name__}: {error}.") from None
 
 
 def _blank() -> None:
