@@ -11,6 +11,7 @@ endif
 BOOK := "$(PY)" -m book._tooling
 ENV := .venv/installed
 PORT ?= 8000
+SEED ?= 0
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
@@ -37,8 +38,8 @@ lab: $(ENV) ## Open the chapters in JupyterLab, from notebooks/
 references: $(ENV) ## Refresh tests/reference after an intended change of results
 	$(BOOK) references
 
-assignments: $(ENV) ## Build the assignments and their autograders in _build/assignments
-	"$(PY)" -m classroom build
+assignments: $(ENV) ## Build the assignments and their autograders in _build/assignments (SEED=0)
+	"$(PY)" -m classroom build --seed $(SEED)
 
 bench: $(ENV) ## Time the solvers
 	"$(PY)" -m pip install --quiet -r benchmarks/requirements.txt

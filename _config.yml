@@ -35,7 +35,6 @@ sphinx:
     - sphinx.ext.viewcode
     - sphinx-mathjax-offline
     - sphinx_exercise
-    - sphinx_proof
   local_extensions:
     book._tooling.site: .
   config:

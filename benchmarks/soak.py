@@ -31,6 +31,8 @@ class Tally:
     #: Instances whose energy and `dual_bound` differ by over 1e-8, since there the bound is the
     #: difference of two much larger numbers, and only the gap's allowance for rounding passes.
     at_rounding_limit: int = 0
+    #: How far below `max_load` the furthest of those lies, as a fraction of it.
+    reach: float = 0.0
     #: The largest disagreement in energy between the two methods.
     disagreement: float = 0.0
 
@@ -38,7 +40,7 @@ class Tally:
         self.instances += other.instances
         self.failures += other.failures
         self.at_rounding_limit += other.at_rounding_limit
-        for name in ("gap", "residual", "disagreement"):
+        for name in ("gap", "residual", "reach", "disagreement"):
             setattr(self, name, float(np.maximum(getattr(self, name), getattr(other, name))))
 
 
@@ -60,7 +62,10 @@ def examine(fleet: fogmr.Fleet, task: fogmr.Task, scheme: fogmr.Scheme, method: 
     tally = Tally(size, [], report.gap.max(), report.worst_constraint.max())
     if method == "exact":
         bound = fogmr.dual_bound(fleet, task, plan.time_price, scheme)
-        tally.at_rounding_limit = int(np.sum(np.abs(plan.energy - bound) > 1e-8 * plan.energy))
+        limited = np.abs(plan.energy - bound) > 1e-8 * plan.energy
+        largest = fogmr.max_load(fleet, task.deadline, task.beta, scheme)
+        tally.at_rounding_limit = int(limited.sum())
+        tally.reach = np.max(1 - task.load[limited] / largest[limited], initial=0.0)
     else:
         exact = fogmr.solve(fleet, task, scheme)
         tally.disagreement = np.abs(plan.energy / exact.energy - 1).max()
@@ -113,6 +118,7 @@ def main() -> int:
     print(f"worst constraint residual: {total.residual:.1e}")
     if exact:
         print(f"at the rounding limit:     {total.at_rounding_limit:,}")
+        print(f"  all this near max_load:  {total.reach:.0e}")
         return int(bool(total.failures) or not (total.gap < 1e-8 and total.residual < 1e-9))
     print(f"worst energy disagreement: {total.disagreement:.1e}")
     return int(len(total.failures) > 1e-3 * total.instances or not total.disagreement < 1e-6)

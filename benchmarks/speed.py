@@ -10,6 +10,7 @@ import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -120,14 +121,21 @@ def scaling() -> None:
 
 def reproduce() -> None:
     counts = draws.count(compute_tables)
-    pairs = [(timed(compute_tables)[0], timed(lambda: draws.redraw(counts))[0]) for _ in range(5)]
-    tables, drawing = map(statistics.median, zip(*pairs, strict=True))
+    with ProcessPoolExecutor() as pool:
+        works: dict[str, Callable[[], Any]] = {
+            f"Only drawing their {counts.total() / 1e6:.0f} million numbers": partial(
+                draws.redraw, counts
+            ),
+            "All tables, on the default threads": compute_tables,
+            "All tables, on a running pool of processes": partial(compute_tables, executor=pool),
+        }
+        turns = [[timed(work)[0] for work in works.values()] for _ in range(7)]
+    medians = np.median(turns, axis=0)
     rows = [
-        ["Computing all tables [s]", f"{tables:.2f}"],
-        [f"Only drawing their {counts.total() / 1e6:.0f} million numbers [s]", f"{drawing:.2f}"],
-        ["**Ratio**", f"**{tables / drawing:.1f}**"],
+        [name, f"{seconds:.2f}", f"**{seconds / medians[0]:.1f}**"]
+        for name, seconds in zip(works, medians, strict=True)
     ]
-    table("The tables of `fogmr reproduce`", ["", "Median of 5"], rows)
+    table("The tables of `fogmr reproduce`", ["", "Time [s]", "Ratio"], rows)
 
 
 def _machine() -> str:

@@ -1,4 +1,4 @@
-"""A batch of any shape, cut into flat chunks that fit the processor's cache."""
+"""A batch of any shape, cut into flat chunks that bound the working memory."""
 
 from __future__ import annotations
 
@@ -14,7 +14,10 @@ from fogmr import formulas
 from fogmr._arguments import Array, common_shape, real_array, refuse_oversize, spread
 from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
 
-CHUNK_DEVICES = 25_000
+CHUNK_DEVICES = 100_000
+# glibc hands a chunk's temporaries back to the system, only to fault them in again for the next,
+# until it has once seen a larger block freed. This one is never touched, so it costs nothing.
+np.empty(40 * CHUNK_DEVICES)
 
 
 def _by_row(operation: np.ufunc, values: Array) -> Array:

@@ -84,9 +84,8 @@ class Converter:
             title, body = name.title(), f"{title}\n{body}"
         elif name in ("solution", "solution-start"):
             title = "Solution"
-        elif name in ("exercise", "exercise-start") or name.startswith("prf:"):
-            kind = name.removeprefix("prf:").removesuffix("-start").title()
-            title = f"{self.labels.get(options.get('label', ''), kind)} {title}".strip()
+        elif name in ("exercise", "exercise-start"):
+            title = f"{self.labels.get(options.get('label', ''), 'Exercise')} {title}".strip()
         elif name not in _TITLED:
             raise BookError(f"{self.page}.md: {{{name}}} has no form in a plain notebook")
         # Not a block quote: JupyterLab would take its ">" for part of a displayed equation.

@@ -4,56 +4,70 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from fogmr._arguments import Array, count
-from fogmr.experiments._running import fleet_sizes, grid, number, run
+from fogmr.experiments._running import DEVICES_IN_A_PLAN, fleet_sizes, grid, number, run
 from fogmr.experiments._sampling import feasible_fleets
 from fogmr.experiments._tables import mean_interval, rows, table
-from fogmr.model import Fleet, Scheme, Task
+from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
 from fogmr.solvers import solve
 
 _QUANTITIES = [f"{phase}energy_per_bit" for phase in ("", "map_", "shuffle_", "reduce_")]
-_DEVICES_IN_A_PLAN = 200_000
+
+
+class _Points(NamedTuple):
+    """Points of one fleet size that are solved together, since small batches are slow."""
+
+    n_devices: int
+    deadlines: list[float]
+    screening_deadlines: list[float]  #: those at which the fleets must be feasible
 
 
 def _energies(fleets: Fleet, task: Task, scheme: Scheme) -> Array:
-    """Joules for a bit, with a row for each fleet and a column for each of `_QUANTITIES`."""
-    step, found = max(1, _DEVICES_IN_A_PLAN // fleets.n_devices), []
-    for start in range(0, fleets.shape[0], step):
-        plan = solve(fleets[start : start + step], task, scheme)
-        phases = (energy.sum(axis=1) for energy in (plan.e_map, plan.e_shuffle, plan.e_reduce))
-        found.append(np.column_stack([plan.energy, *phases]))
-    return np.vstack(found) / task.load
+    """Joules for a bit, shaped (points, fleets, `_QUANTITIES`)."""
+    step, found = max(1, DEVICES_IN_A_PLAN // fleets.n_devices), []
+    for start in range(0, fleets.shape[1], step):
+        plan = solve(fleets[:, start : start + step], task, scheme)
+        phases = (energy.sum(axis=2) for energy in (plan.e_map, plan.e_shuffle, plan.e_reduce))
+        found.append(np.dstack([plan.energy, *phases]))
+    return np.hstack(found) / task.load[..., None]
 
 
-def _point(
-    load: float, beta: float, samples: int, seed: int, point: tuple[int, float, float]
+def _points(
+    load: float, beta: float, samples: int, seed: int, points: _Points
 ) -> list[dict[str, Any]]:
-    n_devices, deadline, screening_deadline = point
-    screen, task = Task(load, screening_deadline, beta), Task(load, deadline, beta)
-    fleets, share = feasible_fleets(n_devices, screen, samples=samples, seed=seed)
+    drawn = [
+        feasible_fleets(points.n_devices, Task(load, time, beta), samples=samples, seed=seed)
+        for time in points.screening_deadlines
+    ]
+    stacked: dict[str, Any] = {
+        name: [getattr(fleets, name) for fleets, _ in drawn] for name in _DEVICE_FIELDS
+    }
+    fleets, task = Fleet(**stacked), Task(load, np.c_[points.deadlines], beta)
+    energies = {scheme: _energies(fleets, task, scheme) for scheme in Scheme}
     return [
         rows(
-            mean_interval(_energies(fleets, task, scheme)),
+            mean_interval(energies[scheme][i]),
             scheme=scheme.value,
-            n_devices=n_devices,
+            n_devices=points.n_devices,
             deadline=deadline,
             quantity=_QUANTITIES,
             samples=samples,
-            feasible_share=share,
+            feasible_share=drawn[i].share,
         )
+        for i, deadline in enumerate(points.deadlines)
         for scheme in Scheme
     ]
 
 
 def _job(load: float, beta: float, samples: int, seed: int) -> partial[list[dict[str, Any]]]:
     load, beta = number("load", load), number("beta", beta, zero=True)
-    return partial(_point, load, beta, count("samples", samples, 2), count("seed", seed, 0))
+    return partial(_points, load, beta, count("samples", samples, 2), count("seed", seed, 0))
 
 
 def energy_against_devices(
@@ -89,7 +103,7 @@ def energy_against_devices(
     """
     deadline = number("deadline", deadline)
     # Largest first: the workers then finish together, and a hopeless size fails at once.
-    points = [(n, deadline, deadline) for n in reversed(fleet_sizes(n_devices))]
+    points = [_Points(n, [deadline], [deadline]) for n in reversed(fleet_sizes(n_devices))]
     job = _job(load, beta, samples, seed)
     found = list(run(job, points, executor, progress, "Energy against devices"))
     return table(part for point in reversed(found) for part in point)
@@ -129,7 +143,10 @@ def energy_against_deadline(
         ValueError: Feasible fleets are too rare at some point, or an argument is wrong.
     """
     times, n_devices = grid("deadlines", deadlines), count("n_devices", n_devices)
-    points = [(n_devices, time, times[0] if same_fleets else time) for time in times]
     job = _job(load, beta, samples, seed)
+    screens = times[:1] * len(times) if same_fleets else times
+    step = max(1, DEVICES_IN_A_PLAN // (n_devices * samples))
+    starts = range(0, len(times), step)
+    points = [_Points(n_devices, times[i : i + step], screens[i : i + step]) for i in starts]
     found = run(job, points, executor, progress, "Energy against deadline")
     return table(part for point in found for part in point)

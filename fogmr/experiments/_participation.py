@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fogmr._arguments import count
 from fogmr.experiments._draws import Stream, generator
-from fogmr.experiments._running import grid, number, run
+from fogmr.experiments._running import DEVICES_IN_A_PLAN, grid, number, run
 from fogmr.experiments._tables import Interval, mean_interval, rows, table
 from fogmr.feasibility import max_load
 from fogmr.model import Fleet, Task
@@ -21,18 +21,20 @@ from fogmr.solvers import solve
 _FRACTIONS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 
 
-def _point(fleets: Fleet, deadline: float, beta: float, point: tuple[str, float]) -> dict[str, Any]:
-    scheme, fraction = point
-    task = Task(fraction * max_load(fleets, deadline, beta, scheme), deadline, beta)
-    busy = (solve(fleets, task, scheme).load > 0).mean(axis=1)
+def _points(
+    fleets: Fleet, deadline: float, beta: float, points: tuple[str, list[float]]
+) -> dict[str, Any]:
+    scheme, fractions = points
+    task = Task(np.outer(fractions, max_load(fleets, deadline, beta, scheme)), deadline, beta)
+    busy = (solve(fleets, task, scheme).load > 0).mean(axis=2)
     return rows(
-        Interval(*np.clip(mean_interval(busy), 0.0, 1.0)),
+        Interval(*np.clip(mean_interval(busy, axis=1), 0.0, 1.0)),
         scheme=scheme,
         n_devices=fleets.n_devices,
         deadline=deadline,
-        load_fraction=fraction,
+        load_fraction=fractions,
         quantity="participation",
-        samples=len(busy),
+        samples=busy.shape[1],
     )
 
 
@@ -68,6 +70,8 @@ def participation(
     deadline, beta = number("deadline", deadline), number("beta", beta, zero=True)
     rng = generator(count("seed", seed, 0), Stream.PARTICIPATION, 0)
     fleets = Fleet.random(n_devices, count("samples", samples, 2), rng)
-    points = [(scheme, fraction) for scheme in ("opt", "nodfs", "blind") for fraction in fractions]
-    job = partial(_point, fleets, deadline, beta)
+    step = max(1, DEVICES_IN_A_PLAN // fleets.gain.size)
+    groups = [fractions[start : start + step] for start in range(0, len(fractions), step)]
+    points = [(scheme, group) for scheme in ("opt", "nodfs", "blind") for group in groups]
+    job = partial(_points, fleets, deadline, beta)
     return table(run(job, points, executor, progress, "Participation"))

@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 # Jobs are short runs of NumPy calls, so that more threads would only queue for the interpreter.
 _MOST_THREADS = 4
 _MOST_WAITING = 256
+#: The most devices that a job solves for at once, which bounds its memory.
+DEVICES_IN_A_PLAN = 200_000
 
 
 def number(name: str, value: float, *, zero: bool = False) -> float:

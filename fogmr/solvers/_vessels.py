@@ -68,9 +68,9 @@ class Vessels(NamedTuple):
 
     def fill(self, excess: Array, dfs: bool) -> State:
         """Every device's state, where a negative `excess` leaves it dry."""
-        if excess.size > CHUNK_DEVICES:  # one very large fleet, which is faster piece by piece
+        if excess.shape[1] > CHUNK_DEVICES:  # one very large fleet, faster piece by piece
             state = State(*np.empty((len(State._fields), *excess.shape)))
-            for start in range(0, excess.size, CHUNK_DEVICES):
+            for start in range(0, excess.shape[1], CHUNK_DEVICES):
                 piece = np.s_[:, start : start + CHUNK_DEVICES]
                 filled = Vessels(*(a[piece] for a in self)).fill(excess[piece], dfs)
                 for whole, part in zip(state, filled, strict=True):

@@ -106,7 +106,7 @@ def test_lab_keeps_a_readers_work(chapters, tmp_path):
         ("(label)=\n## Title", "## Title"),
         ("```{note}\nMind {cite}`a`.\n```", "**Note**\n\nMind [1]."),
         ("```{exercise} T (easy)\n:label: ex-a\nDo.\n```", "**Exercise 2.1 T (easy)**\n\nDo."),
-        ("````{prf:proof}\n```{math}\nx\n```\n````", "**Proof**\n\n$$\nx\n$$"),
+        ("````{exercise}\n```{math}\nx\n```\n````", "**Exercise**\n\n$$\nx\n$$"),
         ("```python\nx = f[0](1)\n```", None),
     ],
 )

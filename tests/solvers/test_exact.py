@@ -85,9 +85,9 @@ def test_the_certificate_holds_in_high_precision(scheme):
 
 
 def test_an_answer_ignores_its_neighbours_to_the_last_bit(scheme):
-    fleets, tasks = hard.draw(11, 3000, scheme, np.random.default_rng(3))  # two chunks
+    fleets, tasks = hard.draw(11, 10_000, scheme, np.random.default_rng(3))  # two chunks
     together = fogmr.solve(fleets, tasks, scheme)
-    for chosen in (slice(None, None, -1), *range(0, 3000, 40)):
+    for chosen in (slice(None, None, -1), *range(0, 10_000, 125)):
         apart = fogmr.solve(fleets[chosen], tasks[chosen], scheme)
         for name in ARRAYS:
             assert np.array_equal(getattr(together, name)[chosen], getattr(apart, name)), name
@@ -101,7 +101,7 @@ def test_the_sure_search_agrees_with_the_quick_one(monkeypatch):
 
 
 def test_a_fleet_larger_than_a_chunk(scheme):
-    fleet = fogmr.Fleet.random(60_001, rng=0)
+    fleet = fogmr.Fleet.random(200_001, rng=0)
     task = fogmr.Task(0.02 * fogmr.max_load(fleet, 0.1, 1e-7, scheme), 0.1, 1e-7)
     assert fogmr.check(fogmr.solve(fleet, task, scheme)).passes()
 
