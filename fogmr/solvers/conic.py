@@ -132,12 +132,15 @@ class ConicModel:
             self.e_map = cp.multiply(joules, share)
             return joules
 
+        # Map typically has the time that Shuffle leaves, which on a poor channel is very little.
+        sending = np.fmax(bits * (_fastest_bit(self._given)[0] - fastest), 0.0)
+        seconds = np.maximum(deadline - sending, bits * fastest)
         time, cubic = cp.Variable(len(bits), nonneg=True), cp.Variable(len(bits))
-        self.add("map_frequency", self.t_map - deadline * time, 0, unit=deadline)  # (4)
+        self.add("map_frequency", self.t_map - cp.multiply(seconds, time), 0, unit=seconds)  # (4)
         # (3): cubic >= share^3 / time^2 is a power cone.
         self.constraints["map_energy"] = cp.PowCone3D(cubic, time, share, np.full(len(bits), 1 / 3))
-        joules = compute_energy(fleet.kappa, fleet.cycles_per_bit, bits, deadline)
-        self.t_map, self.e_map = deadline * time, cp.multiply(joules, cubic)
+        joules = compute_energy(fleet.kappa, fleet.cycles_per_bit, bits, seconds)
+        self.t_map, self.e_map = cp.multiply(seconds, time), cp.multiply(joules, cubic)
         return joules
 
     def _shuffle(self, bits: Array, share: cp.Variable) -> Array:
