@@ -1,7 +1,7 @@
 """(P2) for cvxopt, the solver that the paper suggests.
 
 cvxopt has no exponential cone, so CVXPY cannot hand it this problem. Its general convex solver
-is given exact sparse derivatives instead, with the variables scaled as in `ConicModel`.
+is given exact sparse derivatives instead, with the variables scaled to be near one.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from scipy import sparse
 
 import fogmr
 from fogmr._instances import Batch, Instances
-from fogmr.solvers.conic import _typical_loads
+from fogmr.solvers._typical import typical_loads
 
 
 def _matrix(blocks: Any) -> Any:
@@ -25,7 +25,7 @@ def _matrix(blocks: Any) -> Any:
 def least_energy(fleet: fogmr.Fleet, task: fogmr.Task) -> float | None:
     """Opt's energy for one Table I instance, or None if cvxopt does not converge."""
     given, n = Instances(Batch(fleet, task, "opt"), slice(0, 1)), fleet.n_devices
-    bits, deadline, shortest = _typical_loads(given), task.deadline, given.shortest_reduce.item()
+    bits, deadline, shortest = typical_loads(given), task.deadline, given.shortest_reduce.item()
     seconds = max(shortest, float(deadline / (1 + 1 / (n * task.beta))))
     airtime = given.alpha.item() * bits / given.top_rate[0]
     snr = fleet.p_max * fleet.gain / (fleet.noise_density * fleet.bandwidth)

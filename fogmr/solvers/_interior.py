@@ -8,6 +8,7 @@ import numpy as np
 
 from fogmr._arguments import Array
 from fogmr._instances import Batch, Instances
+from fogmr.feasibility import _fastest_bit, _pooled_speed
 from fogmr.formulas import uplink_power
 from fogmr.plan import Plan
 from fogmr.solvers._check import make_plan
@@ -30,11 +31,14 @@ class InteriorPoint:
 
     @np.errstate(all="ignore")
     def snapped(self, batch: Batch, given: Instances) -> Plan:
-        """The nearest plan with exact zeros, an exact split and a tight rate constraint."""
+        """A plan close by that meets the constraints to rounding, with exact zeros."""
         fleet, task, scheme = batch.fleet, batch.task, batch.scheme
-        load = self._loads(batch) if scheme.chooses_split else task.load * given.shares[0]
-        t_reduce = np.maximum(self.t_reduce, given.shortest_reduce.item())
-        window, fastest = task.deadline - t_reduce, load * given.fastest_map[0]
+        longest = task.deadline - task.load / _pooled_speed(given).item()
+        t_reduce = np.maximum(np.minimum(self.t_reduce, longest), given.shortest_reduce.item())
+        window, load = task.deadline - t_reduce, task.load * given.shares[0]
+        if scheme.chooses_split:
+            load = self._loads(batch, most=window / _fastest_bit(given)[0])
+        fastest = load * given.fastest_map[0]
 
         sent = given.alpha.item() * load
         rate = sent / np.maximum(window - fastest, 0.0)
@@ -51,7 +55,7 @@ class InteriorPoint:
         finite = {name: np.nan_to_num(value, posinf=0.0) for name, value in found._asdict().items()}
         return make_plan(fleet, task, scheme, shares=batch.shares, **finite)
 
-    def _loads(self, batch: Batch) -> Array:
+    def _loads(self, batch: Batch, most: Array) -> Array:
         """The split, without the crumbs that an interior point leaves to idle devices."""
         crumb: Array | float = 1e-7
         if self.level is not None:
@@ -59,7 +63,10 @@ class InteriorPoint:
             threshold = respond(batch.fleet, batch.task.beta, 0.0, batch.scheme).cost
             crumb = np.minimum(threshold / self.level - 1, 1e-4)
         load = np.where(self.load * batch.n_devices < crumb * batch.task.load, 0.0, self.load)
-        return load * (batch.task.load / load.sum())
+        load = np.minimum(load * (batch.task.load / load.sum()), most)
+        # Near capacity, running even slightly late saves a lot. So the excess goes where it fits.
+        excess, room = np.maximum(batch.task.load - load.sum(), 0.0), (most - load) * (load > 0)
+        return load + room * np.fmin(excess / room.sum(), 1.0)
 
     def _prices(self, batch: Batch) -> Array:
         """The dual bound is only as good as the worst price, so bring each to the water level."""

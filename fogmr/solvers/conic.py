@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from fogmr._arguments import Array
 from fogmr._instances import Batch, Instances
 from fogmr.errors import InfeasibleError, SolverError
-from fogmr.feasibility import _fastest_bit, _max_load, _min_deadline
+from fogmr.feasibility import _max_load, _min_deadline
 from fogmr.formulas import compute_energy, shuffle_energy
 from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
 from fogmr.plan import Plan
@@ -28,6 +28,7 @@ from fogmr.solvers._check import check
 from fogmr.solvers._decisions import Decisions
 from fogmr.solvers._interior import InteriorPoint
 from fogmr.solvers._solve import LIMITS, require_finite_power
+from fogmr.solvers._typical import typical_loads, typical_map_times, typical_powers
 
 __all__ = ["ConicModel"]
 
@@ -43,21 +44,6 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = (
         for step, balance in ((0.9, True), (0.8, False), (0.7, True), (0.5, False), (0.3, True))
     ),
 )
-
-
-def _typical_loads(given: Instances) -> Array:
-    """Roughly the bits that each device maps if it takes part."""
-    total, deadline = given.load.item(), given.deadline.item()
-    if not given.scheme.chooses_split:
-        return total * given.shares[0]
-    bits = np.minimum(deadline / _fastest_bit(given)[0], total)
-    if not given.scheme.chooses_frequency:
-        return bits
-    # An equal share; but a light load goes to the few best radios, until mapping a bit costs
-    # about as much as sending its results.
-    sending = np.fmin.reduce(given.alpha * given.p_circuit / given.top_rate, axis=None, initial=1.0)
-    matching = deadline * np.sqrt(sending / (3 * given.pressure[0]))
-    return np.minimum(bits, np.maximum(total / len(bits), matching))
 
 
 class ConicModel:
@@ -103,7 +89,7 @@ class ConicModel:
         self.solver_time = 0.0
 
         n, total = fleet.n_devices, float(task.load)
-        bits, share = _typical_loads(given), cp.Variable(n, nonneg=True)
+        bits, share = typical_loads(given), cp.Variable(n, nonneg=True)
         self.load = cp.multiply(bits, share)
         if given.scheme.chooses_split:
             self.constraints["split"] = cp.sum(self.load) * (n / total) == n  # (1)
@@ -124,17 +110,14 @@ class ConicModel:
 
     def _map(self, bits: Array, share: cp.Variable) -> Array:
         """Build (3) and (4), and return the typical Map energies."""
-        fleet, deadline = self._batch.fleet, float(self._batch.task.deadline)
-        fastest = self._given.fastest_map[0]
+        fleet, fastest = self._batch.fleet, self._given.fastest_map[0]
         self.t_map: cp.Expression = cp.multiply(fastest, self.load)
         if not self._batch.scheme.chooses_frequency:
             joules = compute_energy(fleet.kappa, fleet.cycles_per_bit, 1.0, fastest) * bits
             self.e_map = cp.multiply(joules, share)
             return joules
 
-        # Map typically has the time that Shuffle leaves, which on a poor channel is very little.
-        sending = np.fmax(bits * (_fastest_bit(self._given)[0] - fastest), 0.0)
-        seconds = np.maximum(deadline - sending, bits * fastest)
+        seconds = typical_map_times(self._given, bits)
         time, cubic = cp.Variable(len(bits), nonneg=True), cp.Variable(len(bits))
         self.add("map_frequency", self.t_map - cp.multiply(seconds, time), 0, unit=seconds)  # (4)
         # (3): cubic >= share^3 / time^2 is a power cone.
@@ -144,11 +127,10 @@ class ConicModel:
         return joules
 
     def _shuffle(self, bits: Array, share: cp.Variable) -> Array:
-        """Build (9), (13) and (14), and return the typical Shuffle energies: at full power."""
+        """Build (9), (13) and (14), and return the typical Shuffle energies."""
         fleet, sent = self._batch.fleet, self._given.alpha.item() * bits
         noise, sends = fleet.noise_density * fleet.bandwidth / fleet.gain, sent.nonzero()[0]
-        watts = np.where(np.isinf(fleet.p_max), noise + fleet.p_circuit, fleet.p_max)
-        watts = np.where(sent > 0, watts, 0.0)
+        watts = typical_powers(self._given, bits)
         seconds = np.fmax(sent / fleet.rate(watts), 0.0)
         time, radiated = (cp.Variable(len(bits), nonneg=True) for _ in range(2))
         self.t_shuffle = cp.multiply(seconds, time)
@@ -161,7 +143,8 @@ class ConicModel:
             carried = -cp.rel_entr(t, t + cp.multiply(snr, radiated[sends])) / np.log1p(snr)
             self.constraints["rate"], self._units["rate"] = share[sends] <= carried, sent[sends]
         if (capped := np.isfinite(fleet.p_max).nonzero()[0]).size:
-            spare = time[capped] - radiated[capped]  # (14), which NoOpt holds with equality
+            # (14), which NoOpt holds with equality.
+            spare = time[capped] - cp.multiply((watts / fleet.p_max)[capped], radiated[capped])
             self.constraints["power"] = (
                 spare >= 0 if self._batch.scheme.chooses_power else spare == 0
             )
