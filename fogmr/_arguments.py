@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import operator
 import reprlib
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -25,21 +27,35 @@ def refuse_oversize(name: str, shape: tuple[int, ...]) -> None:
         )
 
 
-def real_array(name: str, value: ArrayLike, *, zero: bool = False, inf: bool = False) -> Array:
-    """Copy `value` as positive finite floats; `zero` and `inf` admit those two ends."""
+def _is_real(value: Any) -> bool:
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
+
+
+def real_array(
+    name: str, value: ArrayLike, *, zero: bool = False, inf: bool = False, nan: bool = False
+) -> Array:
+    """Copy `value` as positive finite floats; `zero`, `inf` and `nan` admit those values too."""
     try:
         array = np.asarray(value)
     except ValueError:
         raise ValueError(f"{name} has rows of unequal length: {reprlib.repr(value)}") from None
-    if array.dtype.kind not in "iuf":
+    refuse_oversize(name, array.shape)
+    # NumPy keeps fractions, long integers and a mixed pandas column as Python objects.
+    if array.dtype.kind not in "iuf" and not (
+        array.dtype == object and all(map(_is_real, array.flat))
+    ):
         hint = "; pass the power gain abs(h)**2" * (name == "gain" and array.dtype.kind == "c")
         raise ValueError(f"{name} must be real numbers, got {reprlib.repr(value)}{hint}")
     if isinstance(value, np.ma.MaskedArray) and value.mask.any():
         raise ValueError(f"{name} has masked entries, which stand for no number")
-    refuse_oversize(name, array.shape)
-    array = np.array(array, dtype=float, order="C")
+    try:
+        array = np.array(array, dtype=float, order="C")
+    except OverflowError:
+        raise ValueError(f"{name} holds a number that is too large for a float") from None
     if array.size and not (array.min() > 0 and array.max() < np.inf):
         valid = (array >= 0 if zero else array > 0) & (inf | (array < np.inf))
+        if nan:
+            valid = valid | np.isnan(array)
         if not valid.all():
             index = first_index(~valid)
             wanted = ("zero or more" if zero else "positive") + ("" if inf else " and finite")
@@ -48,6 +64,14 @@ def real_array(name: str, value: ArrayLike, *, zero: bool = False, inf: bool = F
         array += 0.0  # -0.0 becomes 0.0, so that dividing by it gives +inf
     array.flags.writeable = False
     return array
+
+
+def number(name: str, value: float, *, zero: bool = False) -> float:
+    """Check that `value` is one positive finite number; `zero` admits zero too."""
+    array = real_array(name, value, zero=zero)
+    if array.ndim:
+        raise ValueError(f"{name} must be one number, got shape {array.shape}")
+    return float(array)
 
 
 def count(name: str, value: Any, minimum: int = 1) -> int:

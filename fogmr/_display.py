@@ -38,6 +38,7 @@ class Tabular:
     def _table(self) -> tuple[str, Mapping[str, Sequence[Any]]]:
         raise NotImplementedError
 
+    @np.errstate(all="ignore")  # a median, or a change of unit, may leave the range of floats
     def _rows(self) -> tuple[str, list[list[str]]]:
         title, columns = self._table()
         length = len(next(iter(columns.values())))

@@ -128,6 +128,8 @@ class Batch:
             raise ValueError(f"shares must end in {self.n_devices} devices: shape {shares.shape}")
         if not shares.any(axis=-1).all():
             raise ValueError("shares are all zero in an instance")
+        if shares.max(initial=0.0) > 1e290:  # their sum would overflow, and every share be zero
+            raise ValueError(f"shares must be at most 1e290, got {shares.max()}")
         return shares
 
     def cut(self, array: Any, rows: slice | NDArray[np.intp], width: int | None = None) -> Array:

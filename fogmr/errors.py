@@ -32,7 +32,7 @@ class InfeasibleError(ValueError):
 
     def __str__(self) -> str:
         start = f"the task is infeasible{_at(self.index)}"
-        if math.isinf(self.min_deadline):
+        if self.max_load == 0 and math.isinf(self.min_deadline):
             return f"{start}: a device that must send has zero gain, so no load or deadline works"
         return (
             f"{start}: the largest load for this deadline is "

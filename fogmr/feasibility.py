@@ -82,6 +82,7 @@ def max_load(
     r"""The largest feasible load, in bits: :math:`\tau S / (1 + \beta S \max_n c_n / f_n^\max)`.
 
     This is :func:`capacity` solved for L, and the exact edge that :func:`fogmr.solve` applies.
+    With an infinite `p_max` the edge can be approached but not reached: the energy diverges there.
 
     >>> one = Fleet(kappa=1e-27, cycles_per_bit=1000, f_max=2e9, gain=1, p_max=1, p_circuit=0)
     >>> round(max_load(one, deadline=0.1, beta=0.25))

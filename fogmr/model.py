@@ -12,8 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fogmr import formulas
-from fogmr._arguments import Array, choice, common_shape, count, real_array, refuse_oversize, spread
+from fogmr._arguments import (
+    Array,
+    choice,
+    common_shape,
+    count,
+    number,
+    real_array,
+    refuse_oversize,
+    spread,
+)
 from fogmr._display import Tabular, summary
+from fogmr._records import Batched
 
 __all__ = ["BANDWIDTH", "MEAN_GAIN", "NOISE_DENSITY", "TABLE_I", "Fleet", "Scheme", "Task"]
 
@@ -72,7 +82,7 @@ class Scheme(StrEnum):
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
-class Fleet(Tabular):
+class Fleet(Batched, Tabular):
     """N devices around one access point, or a batch of such fleets.
 
     The six device parameters are arrays shaped ``(N,)`` or ``(..., N)`` that broadcast against
@@ -129,9 +139,7 @@ class Fleet(Tabular):
         refuse_oversize("fleet", shape)
         vars(self).update({name: spread(array, shape) for name, array in arrays.items()})
         for name, value in (("bandwidth", bandwidth), ("noise_density", noise_density)):
-            if (array := real_array(name, value)).ndim:
-                raise ValueError(f"{name} must be one number, got shape {array.shape}")
-            vars(self)[name] = float(array)
+            vars(self)[name] = number(name, value)
         if names is not None and (
             isinstance(names, str) or np.shape(np.array(names, object)) != shape[-1:]
         ):
@@ -172,8 +180,11 @@ class Fleet(Tabular):
         """The shape of the batch; ``()`` for one fleet."""
         return self.gain.shape[:-1]
 
+    @np.errstate(all="ignore")
     def rate(self, power: ArrayLike) -> Array:
         """Each device's uplink rate at `power`, in bit/s."""
+        power = real_array("power", power, zero=True, inf=True, nan=True)  # a plan may hold NaN
+        common_shape(power=power.shape, fleet=self.gain.shape)
         heard = np.where(self.gain > 0, power, 0.0)  # infinite power cannot beat a zero gain
         return formulas.uplink_rate(heard, self.gain, self.bandwidth, self.noise_density)
 
@@ -181,11 +192,8 @@ class Fleet(Tabular):
         """A copy with some arguments changed."""
         return dataclasses.replace(self, **changes)
 
-    def __getitem__(self, index: Any) -> Self:
-        if not self.shape:
-            raise IndexError("only a batch of fleets can be indexed; this is one fleet")
-        index = (*index, slice(None)) if isinstance(index, tuple) else (index, slice(None))
-        return self.replace(**{name: getattr(self, name)[index] for name in _DEVICE_FIELDS})
+    def _pick(self, index: tuple[Any, ...]) -> Self:
+        return self.replace(**{name: getattr(self, name)[*index, :] for name in _DEVICE_FIELDS})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, f.name) for f in dataclasses.fields(self))
@@ -206,8 +214,10 @@ class Fleet(Tabular):
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
-class Task(Tabular):
+class Task(Batched, Tabular):
     """A Map-Reduce job. Each argument is a scalar, or an array shaped like the batch.
+
+    ``task[i]`` picks from a batch.
 
     Args:
         load: L, the bits to split among the devices.
@@ -231,6 +241,7 @@ class Task(Tabular):
                 "beta", arrays["beta"] * (arrays["beta"] >= 1e-100), zero=True
             )
         shape = common_shape(**{name: array.shape for name, array in arrays.items()})
+        refuse_oversize("task (load, deadline, beta)", shape)
         vars(self).update({name: spread(array, shape)[()] for name, array in arrays.items()})
 
     @property
@@ -242,7 +253,7 @@ class Task(Tabular):
         """A copy with some arguments changed."""
         return dataclasses.replace(self, **changes)
 
-    def __getitem__(self, index: Any) -> Self:
+    def _pick(self, index: tuple[Any, ...]) -> Self:
         return type(self)(self.load[index], self.deadline[index], self.beta[index])
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fogmr._arguments import Array, spread
 from fogmr._display import Tabular, summary
+from fogmr._records import Batched, ReadOnly
 from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
 
 __all__ = ["Plan"]
@@ -23,7 +24,7 @@ _PER_DEVICE = (
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Plan(Tabular):
+class Plan(Batched, ReadOnly, Tabular):
     r"""A plan for one instance or a batch, from :func:`fogmr.solve` or :func:`fogmr.make_plan`.
 
     `energy`, `t_reduce`, `feasible`, `gap` and `water_level` are shaped like the batch; the
@@ -74,26 +75,12 @@ class Plan(Tabular):
     time_price: Array
     rate_price: Array
 
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if isinstance(value, np.ndarray):
-                vars(self)[name] = value.view()
-                vars(self)[name].flags.writeable = False
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self.__post_init__()
-
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the batch; ``()`` for one instance."""
         return np.shape(self.energy)
 
-    def __getitem__(self, index: Any) -> Self:
-        if not self.shape:
-            raise IndexError("only a batch of plans can be indexed; this is one plan")
-        index = index if isinstance(index, tuple) else (index,)
-
+    def _pick(self, index: tuple[Any, ...]) -> Self:
         def of_instances(array: Any) -> Any:
             return spread(array, self.shape)[index][()]
 
@@ -131,3 +118,8 @@ class Plan(Tabular):
             "Shuffle [ms]": self.t_shuffle * 1e3,
             "energy [mJ]": (self.e_map + self.e_shuffle + self.e_reduce) * 1e3,
         }
+
+
+def _require_one(plan: Plan) -> None:
+    if not isinstance(plan, Plan) or plan.shape or np.isnan(plan.energy):
+        raise ValueError("plan must be one solved instance; pick from a batch with plan[i]")

@@ -2,6 +2,8 @@ import dataclasses
 import pickle
 import subprocess
 import sys
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -137,3 +139,55 @@ def test_large_and_batched_objects_show_briefly():
     assert "1 feasible" in repr(plans)
     assert "infeasible" in repr(plans[1])
     assert "median" in repr(plans.task)
+
+
+@pytest.mark.parametrize(
+    ("load", "expected"),
+    [
+        (Fraction(1, 4), 0.25),
+        (Decimal("2e5"), 2e5),
+        (10**20, 1e20),
+        (np.array([1, 2.5], dtype=object), [1.0, 2.5]),
+    ],
+)
+def test_any_real_number_is_taken(load, expected):
+    assert Task(load, 0.1, 0).load.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("load", "message"),
+    [
+        (10**400, "load holds a number that is too large"),
+        (Fraction(-1, 2), "load must be zero or more"),
+        (np.array([1, "2"], dtype=object), "load must be real"),
+        (np.array([1, True], dtype=object), "load must be real"),
+        (np.ones((10**5, 1)), "task.*limit"),
+    ],
+    ids=["huge", "negative", "text", "boolean", "oversize"],
+)
+def test_bad_loads(load, message):
+    with pytest.raises(ValueError, match=message):
+        Task(load, np.ones(10**5), 0)
+
+
+@pytest.mark.parametrize("power", [-1.0, "1", 1j, [1, 2, 3]])
+def test_a_bad_power_has_no_rate(power):
+    with pytest.raises(ValueError, match="power"):
+        Fleet(**GOOD).rate(power)
+
+
+def test_an_unsolved_plans_power_has_an_unknown_rate():
+    np.testing.assert_equal(Fleet(**GOOD).rate([np.nan, np.inf]), [np.nan, np.inf])
+
+
+def test_a_loop_over_one_instance_is_an_error_rather_than_empty():
+    plans = fogmr.solve(Fleet.random(4, size=3, rng=0), Task([1e3, 2e3, 3e3], 0.1, 1e-4))
+    assert [task.load for task in plans.task] == [1e3, 2e3, 3e3]
+    for batch in (plans, plans.fleet, plans.task):
+        first, _, _ = batch
+        with pytest.raises(TypeError, match="only a batch"):
+            list(first)
+
+
+def test_extreme_values_show_without_warnings():
+    assert "1.7e+308" in repr(Task([1e308, 1.7e308], 1, 0))

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fogmr._arguments import Array, count
+from fogmr._arguments import Array, count, number
 from fogmr.experiments._draws import Block, Stream, block_size, generator
-from fogmr.experiments._running import fleet_sizes, grid, number, run
+from fogmr.experiments._running import fleet_sizes, grid, run
 from fogmr.experiments._tables import rows, student_interval, table, wilson_interval
 
 _BLOCKS_IN_A_JOB = 25

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fogmr._arguments import Array, count
-from fogmr.experiments._running import DEVICES_IN_A_PLAN, fleet_sizes, grid, number, run
+from fogmr._arguments import Array, count, number
+from fogmr.experiments._running import DEVICES_IN_A_PLAN, fleet_sizes, grid, run
 from fogmr.experiments._sampling import feasible_fleets
 from fogmr.experiments._tables import mean_interval, rows, table
 from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fogmr._arguments import count
+from fogmr._arguments import count, number
 from fogmr.experiments._draws import Stream, generator
-from fogmr.experiments._running import DEVICES_IN_A_PLAN, grid, number, run
+from fogmr.experiments._running import DEVICES_IN_A_PLAN, grid, run
 from fogmr.experiments._tables import Interval, mean_interval, rows, table
 from fogmr.feasibility import max_load
 from fogmr.model import Fleet, Task

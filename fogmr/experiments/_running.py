@@ -26,14 +26,6 @@ _MOST_WAITING = 256
 DEVICES_IN_A_PLAN = 200_000
 
 
-def number(name: str, value: float, *, zero: bool = False) -> float:
-    """Check a setting that is one positive number."""
-    array = real_array(name, value, zero=zero)
-    if array.ndim:
-        raise ValueError(f"{name} must be one number, got shape {array.shape}")
-    return float(array)
-
-
 def grid(name: str, values: ArrayLike) -> list[float]:
     """Check the points of a sweep, and put them in order."""
     array = real_array(name, values)

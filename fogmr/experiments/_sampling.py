@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fogmr._arguments import count, refuse_oversize
+from fogmr._arguments import count, number, refuse_oversize
 from fogmr.experiments._draws import Block, Stream, block_size, generator
-from fogmr.experiments._running import number
 from fogmr.model import TABLE_I, Fleet, Scheme, Task
 
 # The block's arithmetic rounds differently from the solver's, which must accept every fleet.

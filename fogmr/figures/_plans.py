@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fogmr._display import printable
 from fogmr.figures._style import BLUE, GREY, INK, PHASES, RC, SKY, axes_on
 from fogmr.formulas import shuffle_ratio
-from fogmr.plan import Plan
+from fogmr.plan import Plan, _require_one
 
 _MOST_BARS, _LONGEST_NAME = 40, 24
 _ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "columnspacing": 1.2}
@@ -21,8 +21,7 @@ _ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "
 
 def _shown(plan: Plan) -> tuple[NDArray[np.intp], list[str], str]:
     """The devices to draw (the busiest of a large fleet), their labels, and the axis label."""
-    if plan.shape or np.isnan(plan.energy):
-        raise ValueError("plan must be one solved instance; pick from a batch with plan[i]")
+    _require_one(plan)
     devices = np.sort(np.argsort(-plan.load, kind="stable")[:_MOST_BARS])
     names = [printable(str(plan.fleet._labels()[i])) for i in devices]
     names = [n if len(n) <= _LONGEST_NAME else n[: _LONGEST_NAME - 1] + "…" for n in names]

@@ -13,7 +13,7 @@ from fogmr.files._names import guard
 from fogmr.files._tables import FileError, StrPath, contents, name_of
 from fogmr.files._write import rows_of, suffix_of, text_output, write_text_table
 from fogmr.model import _DEVICE_FIELDS, Fleet, Task
-from fogmr.plan import _PER_DEVICE, Plan
+from fogmr.plan import _PER_DEVICE, Plan, _require_one
 from fogmr.solvers import check, make_plan
 
 _FORMAT, _VERSION = "fogmr-plan", 1
@@ -81,8 +81,7 @@ def write_plan(plan: Plan, target: StrPath | TextIO, *, format: str | None = Non
         format: ``"json"`` or ``"csv"``. By default the path's ending tells, and an open file
             gets JSON.
     """
-    if not isinstance(plan, Plan) or plan.shape or np.isnan(plan.energy):
-        raise ValueError("plan must be one solved instance; pick from a batch with plan[i]")
+    _require_one(plan)
     if format is None:
         format = "json" if hasattr(target, "write") else suffix_of(target, ("json", "csv"))
     if choice("format", format, ("json", "csv")) == "json":

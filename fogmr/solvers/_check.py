@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fogmr._arguments import Array, common_shape, real_array
+from fogmr._arguments import Array, common_shape, number, real_array
 from fogmr._display import Tabular
 from fogmr._instances import Batch, Instances, row_max, row_sum
+from fogmr._records import ReadOnly
 from fogmr.model import Fleet, Scheme, Task
 from fogmr.plan import _PER_DEVICE, _PER_INSTANCE, Plan
 from fogmr.solvers._certificate import apart, appraise, over, reduce_energy, violations, water_level
 from fogmr.solvers._decisions import Decisions
 from fogmr.solvers._prices import best_at, best_reduce_time, priced_batch
-from fogmr.solvers._radio import Radios
+from fogmr.solvers._radio import Radios, require_finite_power
 from fogmr.solvers._solve import LIMITS, assemble, empty_arrays, solve
 
 _CONSTRAINTS = (
@@ -32,7 +32,7 @@ _KKT = (
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
-class Report(Tabular):
+class Report(ReadOnly, Tabular):
     """A plan's residuals: relative, the worst over its devices, and shaped like its batch.
 
     Zero means that a condition holds. An instance that holds NaN has NaN residuals.
@@ -62,6 +62,7 @@ class Report(Tabular):
 
     def passes(self, tolerance: float = 1e-8) -> Any:
         """Whether each instance is feasible and provably optimal, both within `tolerance`."""
+        tolerance = number("tolerance", tolerance, zero=True)
         return (self.worst_constraint <= tolerance) & (self.gap <= tolerance)
 
     def _table(self) -> tuple[str, Mapping[str, Any]]:
@@ -122,8 +123,8 @@ def check(plan: Plan) -> Report:
                 result[rows] = row_max(found[name]) + unknown
         gap[rows] = true["gap"] + unknown
     return Report(
-        MappingProxyType({name: batch.restore(value) for name, value in constraints.items()}),
-        MappingProxyType({name: batch.restore(value) for name, value in kkt.items()}),
+        {name: batch.restore(value) for name, value in constraints.items()},
+        {name: batch.restore(value) for name, value in kkt.items()},
         batch.restore(gap),
     )
 
@@ -154,12 +155,12 @@ def make_plan(
     given = {"load": load, "t_map": t_map, "t_shuffle": t_shuffle, "power": power}
     given |= {"t_reduce": t_reduce, "time_price": time_price}
     values = {name: real_array(name, value, zero=True) for name, value in given.items()}
-    values["t_reduce"] = values["t_reduce"][..., None]
     batch = Batch(fleet, task, scheme, shares)
-    shape = (*batch.shape, batch.n_devices)
     for name, value in values.items():
+        shape = batch.shape if name == "t_reduce" else (*batch.shape, batch.n_devices)
         if common_shape(**{name: value.shape, "fleet and task": shape}) != shape:
-            raise ValueError(f"{name} has shape {np.shape(given[name])}; the fleet has {shape}")
+            raise ValueError(f"{name} has shape {value.shape}; the fleet and task need {shape}")
+    values["t_reduce"] = values["t_reduce"][..., None]
 
     arrays, feasible = empty_arrays(batch), np.empty(batch.size, dtype=bool)
     for rows, instances in batch.chunks():
@@ -191,6 +192,7 @@ def dual_bound(
     batch, prices = priced_batch(fleet, task, time_price, scheme, shares)
     bound = batch.empty()
     for rows, instances in batch.chunks():
+        require_finite_power(instances)
         price = batch.cut(prices, rows)
         level = water_level(instances, best_at(instances, Radios.of(instances), price))
         t_best = best_reduce_time(instances, row_sum(price))

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fogmr._arguments import Array, common_shape, real_array
+from fogmr._display import Tabular, summary
 from fogmr._instances import Batch, Instances, row_sum
+from fogmr._records import ReadOnly
 from fogmr.model import Fleet, Scheme, Task
-from fogmr.solvers._radio import Radios
+from fogmr.solvers._radio import Radios, require_finite_power
 
 
 class Best(NamedTuple):
@@ -48,8 +51,8 @@ def best_reduce_time(instances: Instances, total_price: Array) -> Array:
     return np.minimum(np.fmax(free, instances.shortest_reduce), instances.deadline)
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
-class Response:
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Response(ReadOnly, Tabular):
     r"""What each device does at a price of time :math:`\nu`; see :func:`respond`.
 
     Attributes:
@@ -68,6 +71,11 @@ class Response:
     radio_cost: Array
     time_per_bit: Array
     cost: Array
+
+    def _table(self) -> tuple[str, Mapping[str, Any]]:
+        if shape := self.cost.shape[:-1]:
+            return f"Responses in a batch of shape {shape}, in SI units", summary(vars(self))
+        return "Response, in SI units", {"device": range(1, len(self.cost) + 1)} | vars(self)
 
 
 def priced_batch(
@@ -95,6 +103,7 @@ def respond(
     batch, price = priced_batch(fleet, Task(0.0, 1.0, beta), time_price, scheme, None)
     results = [batch.empty(per_device=True) for _ in dataclasses.fields(Response)]
     for rows, instances in batch.chunks():
+        require_finite_power(instances)
         radios = Radios.of(instances)
         speed, y, radio_cost, cost = best_at(instances, radios, batch.cut(price, rows))
         power = np.where((radios.airtime > 0) & ~radios.dead, radios.power(y), 0.0)

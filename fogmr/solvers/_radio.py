@@ -20,9 +20,18 @@ from numpy.typing import NDArray
 
 from fogmr._arguments import Array
 from fogmr._instances import Instances
+from fogmr.model import Scheme
 
 #: Stands in for an infinite `p_max`: a signal-to-noise ratio of 1e260 still leaves floats room.
 MOST_NATS = 600.0
+
+
+def require_finite_power(instances: Instances) -> None:
+    if (
+        instances.scheme is Scheme.NOOPT
+        and (np.isinf(instances.p_max) & (instances.alpha > 0)).any()
+    ):
+        raise ValueError("p_max is inf, but scheme 'noopt' transmits at p_max: make it finite")
 
 
 def exp_tail(y: Array) -> Array:

@@ -2,31 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fogmr._arguments import Array, choice
-from fogmr._instances import Batch, Instances, row_max
+from fogmr._instances import CHUNK_DEVICES, Batch, Instances, row_max
 from fogmr.errors import InfeasibleError, SolverError
 from fogmr.feasibility import _max_load, _min_deadline
 from fogmr.model import Fleet, Scheme, Task
 from fogmr.plan import _PER_DEVICE, _PER_INSTANCE, Plan
 from fogmr.solvers._certificate import appraise, violations
 from fogmr.solvers._decisions import Decisions
-from fogmr.solvers._radio import MOST_NATS, Radios
+from fogmr.solvers._radio import MOST_NATS, Radios, require_finite_power
 from fogmr.solvers._scheduling import schedule
 from fogmr.solvers._waterfilling import choose_split
 
 #: The largest duality gap and constraint residual with which each method may return a plan.
 LIMITS = {"exact": (1e-8, 1e-9), "cvxpy": (1e-6, 1e-7)}
-
-
-def require_finite_power(instances: Instances) -> None:
-    if (
-        instances.scheme is Scheme.NOOPT
-        and (np.isinf(instances.p_max) & (instances.alpha > 0)).any()
-    ):
-        raise ValueError("p_max is inf, but scheme 'noopt' transmits at p_max: make it finite")
 
 
 def empty_arrays(batch: Batch) -> dict[str, Array]:
@@ -78,6 +72,22 @@ def _certified(
     raise SolverError(reason, batch.index(rows[row]))
 
 
+def _screen(
+    batch: Batch, chunks: Iterable[tuple[slice, Instances]], strict: bool
+) -> NDArray[np.bool_]:
+    """Which instances are feasible. It runs first, so that a refusal waits for no solving."""
+    feasible = np.empty(batch.size, dtype=bool)
+    for rows, instances in chunks:
+        require_finite_power(instances)
+        largest = _max_load(instances)
+        fits = feasible[rows] = (instances.load <= largest).ravel()
+        if strict and not fits.all():
+            row = int(np.argmin(fits))
+            shortest = _min_deadline(instances)[row, 0]
+            raise InfeasibleError(largest[row, 0], shortest, batch.index(rows.start + row))
+    return feasible
+
+
 def _unloaded(instances: Instances) -> dict[str, Array]:
     zeros = np.zeros(instances.gain.shape)
     decisions = Decisions(zeros, zeros, zeros, zeros, zeros[:, :1], zeros)
@@ -122,25 +132,23 @@ def solve(
     batch = Batch(fleet, task, scheme, shares)
     method = choice("method", method, tuple(LIMITS))
     strict = choice("on_infeasible", on_infeasible, ("raise", "nan")) == "raise"
-    arrays, feasible = empty_arrays(batch), np.empty(batch.size, dtype=bool)
+    # Chunks remember what screening worked out, so they are kept where that takes little memory.
+    few = batch.size == 1 or batch.size * batch.n_devices <= 2 * CHUNK_DEVICES
+    kept = list(batch.chunks()) if few else None
+    feasible = _screen(batch, kept or batch.chunks(), strict)
+    arrays = empty_arrays(batch)
 
     def store(rows: slice | NDArray[np.intp], found: dict[str, Array]) -> None:
         for name, array in arrays.items():
             array[rows] = found[name]
 
-    for rows, instances in batch.chunks():
-        require_finite_power(instances)
-        largest = _max_load(instances)
-        fits = feasible[rows] = (instances.load <= largest).ravel()
+    for rows, instances in kept or batch.chunks():
+        fits = feasible[rows]
         work = fits & (instances.load > 0).ravel()
         numbers = np.arange(rows.start, rows.start + len(fits))
         if work.all():
             store(rows, _certified(batch, numbers, instances, method))
             continue
-        if strict and not fits.all():
-            row = int(np.argmin(fits))
-            shortest = _min_deadline(instances)[row, 0]
-            raise InfeasibleError(largest[row, 0], shortest, batch.index(numbers[row]))
         store(numbers[~fits], dict.fromkeys(arrays, np.array(np.nan)))
         if (idle := numbers[fits & ~work]).size:
             store(idle, _unloaded(Instances(batch, idle)))

@@ -9,6 +9,7 @@
 
 from __future__ import annotations
 
+import threading
 import warnings
 from typing import Any
 
@@ -27,7 +28,8 @@ from fogmr.solvers._certificate import reduce_energy
 from fogmr.solvers._check import check
 from fogmr.solvers._decisions import Decisions
 from fogmr.solvers._interior import InteriorPoint
-from fogmr.solvers._solve import LIMITS, require_finite_power
+from fogmr.solvers._radio import require_finite_power
+from fogmr.solvers._solve import LIMITS
 from fogmr.solvers._typical import typical_loads, typical_map_times, typical_powers
 
 __all__ = ["ConicModel"]
@@ -44,6 +46,9 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = (
         for step, balance in ((0.9, True), (0.8, False), (0.7, True), (0.5, False), (0.3, True))
     ),
 )
+# Warning filters belong to the whole process: two threads that each set and restore them at once
+# would leave them changed.
+_FILTERS = threading.Lock()
 
 
 class ConicModel:
@@ -181,6 +186,8 @@ class ConicModel:
         size = np.abs(np.asarray(at_most if unit is None else unit, dtype=float))
         if not (np.isfinite(size) & (size > 0)).all():
             raise ValueError(f"unit must be finite and not zero (by default it is at_most): {size}")
+        if not isinstance(expression, cp.Expression):
+            raise ValueError(f"expression must be a CVXPY expression, got {type(expression)}")
         if not expression.is_convex():
             raise ValueError(f"expression for {name!r} is not convex by CVXPY's rules")
         self.constraints[name] = cp.multiply(1 / size, expression - np.asarray(at_most)) <= 0
@@ -235,7 +242,7 @@ class ConicModel:
         raise SolverError(f"Clarabel ended as {endings}; the added constraints may admit no plan")
 
     def _attempt(self, settings: dict[str, Any]) -> str:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
+        with _FILTERS, warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore", UserWarning)  # inaccuracy is judged by the check
             try:
                 self.problem.solve(solver=cp.CLARABEL, warm_start=False, **settings)

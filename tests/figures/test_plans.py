@@ -82,3 +82,8 @@ def test_use_style_sets_the_books_look():
     with mpl.rc_context({"axes.grid": False}):
         figures.use_style()
         assert mpl.rcParams["axes.grid"]
+
+
+def test_only_a_plan_is_drawn():
+    with pytest.raises(ValueError, match="plan must be one solved instance"):
+        figures.timeline(fogmr.Fleet.random(3, rng=0))

@@ -1,4 +1,6 @@
+import copy
 import dataclasses
+import pickle
 
 import numpy as np
 import pytest
@@ -106,3 +108,42 @@ def test_misuse(fleet, task):
         fogmr.dual_bound(fleet, task, -1)
     with pytest.raises(ValueError, match="plan must be"):
         fogmr.check(values)
+
+
+@pytest.mark.parametrize(
+    "clone", [lambda x: x, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
+def test_reports_and_responses_can_be_copied_and_stay_immutable(fleet, task, clone):
+    report = clone(fogmr.check(fogmr.solve(fleet, task.replace(load=[1e4, 2e4]))))
+    assert report.passes().all()
+    with pytest.raises(TypeError):
+        report.constraints["split"] = 1.0
+    for array in (report.gap, report.kkt["load"], clone(fogmr.respond(fleet, 1e-4, 1.0)).cost):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 1.0
+
+
+def test_a_response_shows_as_a_table(fleet):
+    _, header, *rows = repr(fogmr.respond(fleet, 1e-4, 1.0)).splitlines()
+    assert (header.split()[:3], len(rows)) == (["device", "speed", "power"], 4)
+    assert "<th>median</th>" in fogmr.respond(fleet, [0, 1e-4], 1.0)._repr_html_()
+
+
+def test_noopt_has_no_prices_at_infinite_power(fleet, task):
+    fleet = fleet.replace(p_max=np.inf)
+    with pytest.raises(ValueError, match="p_max is inf"):
+        fogmr.respond(fleet, task.beta, 1.0, "noopt")
+    with pytest.raises(ValueError, match="p_max is inf"):
+        fogmr.dual_bound(fleet, task, 1.0, "noopt")
+
+
+def test_a_reduce_time_for_each_device_is_refused_clearly(fleet, task):
+    values = variables(fogmr.solve(fleet, task)) | {"t_reduce": np.ones(4)}
+    with pytest.raises(ValueError, match=r"t_reduce has shape \(4,\).* need \(\)"):
+        fogmr.make_plan(fleet, task, **values)
+
+
+@pytest.mark.parametrize("tolerance", [-1.0, np.nan, "1e-8"])
+def test_bad_tolerances(fleet, task, tolerance):
+    with pytest.raises(ValueError, match="tolerance"):
+        fogmr.check(fogmr.solve(fleet, task)).passes(tolerance)

@@ -1,3 +1,7 @@
+import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -96,3 +100,24 @@ def test_misuse(fleet, task):
         model.solve(model.e_map)
     with pytest.raises(ValueError, match="name must be one of"):
         model.price("battery")
+
+
+def test_threads_leave_the_warning_filters_as_they_were(fleet, task, monkeypatch):
+    solve = cp.Problem.solve
+
+    def slowly(problem, **settings):
+        time.sleep(0.05)  # lets the other threads in
+        return solve(problem, **settings)
+
+    monkeypatch.setattr(cp.Problem, "solve", slowly)
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        plans = list(pool.map(lambda _: fogmr.solve(fleet, task, method="cvxpy"), range(8)))
+    assert len({plan.energy for plan in plans}) == 1
+    assert warnings.filters == before
+
+
+def test_a_whole_constraint_is_not_an_expression(fleet, task):
+    model = ConicModel(fleet, task)
+    with pytest.raises(ValueError, match="expression must be a CVXPY expression"):
+        model.add("fair", model.load <= 6e4, at_most=6e4)

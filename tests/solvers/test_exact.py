@@ -215,3 +215,22 @@ def test_the_root_finder_survives_any_slope(slope):
     with np.errstate(all="ignore"):
         _, x = find_root(equation, [roots], np.ones(4), 1e-290, 1e290)
     np.testing.assert_allclose(x, np.minimum(roots, 1e290), rtol=1e-12)
+
+
+def test_a_late_infeasible_instance_is_reported_before_anything_is_solved(fleet, monkeypatch):
+    monkeypatch.setattr(_solve, "_certified", lambda *_: pytest.fail("solved an instance"))
+    load = np.full((2, 40_000), 1e4)
+    load[1, -1] = 1e9
+    with pytest.raises(fogmr.InfeasibleError) as caught:
+        fogmr.solve(fleet, fogmr.Task(load, 0.1, 1e-4))
+    assert caught.value.index == (1, 39_999)
+
+
+def test_shares_whose_sum_overflows_are_refused(fleet, task):
+    with pytest.raises(ValueError, match="shares must be at most"):
+        fogmr.solve(fleet, task, "blind", shares=[1e308] * 4)
+
+
+def test_a_deadline_past_the_largest_float_is_not_blamed_on_a_gain(fleet):
+    with pytest.raises(fogmr.InfeasibleError, match="the largest load for this deadline is"):
+        fogmr.solve(fleet, fogmr.Task(1e308, 1.0, 1e20))
