@@ -85,7 +85,7 @@ def test_capacity_memory_does_not_grow_with_samples():
 
 @pytest.mark.parametrize("same_fleets", [False, True])
 def test_energy_is_the_solver_on_the_sampled_fleets(same_fleets, monkeypatch):
-    monkeypatch.setattr(_energy, "_DEVICES_IN_A_PLAN", 70)
+    monkeypatch.setattr(_energy, "DEVICES_IN_A_PLAN", 70)
     table = SMALL["deadline"](same_fleets=same_fleets, seed=3).query("deadline == 1")
     task = fogmr.Task(1e6, 1, 1e-4)
     screen = task.replace(deadline=0.1) if same_fleets else task
