@@ -6,7 +6,7 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from fogmr.files._tables import FileError, Table
@@ -50,6 +50,8 @@ FIELDS = {
     ),
 }
 _NAMES = ("name", "devicename", "device")
+#: Headings that may mean an optional column, but are too common to be taken for it.
+_NEAR_MISSES = {"bandwidth": "bw?", "noise_density": "n0|noise(psd|(power)?spectraldensity)?"}
 _MOST_TITLE_ROWS = 100
 _NO_UNIT = ("", "-", "/", "1", "SI")
 
@@ -110,6 +112,16 @@ def _columns(row: int, cells: list[str]) -> dict[str, Column]:
                 raise FileError(str(error), row, heading) from None
             columns[name] = Column(position, heading, unit)
     return columns
+
+
+def near_misses(header: Header) -> Iterator[FileError]:
+    """A note for each ignored column that seems meant to replace one of Table I's values."""
+    for cell in header.cells:
+        key = _key(re.sub(r"[(\[].*", "", cell[:100]))
+        for name, pattern in _NEAR_MISSES.items():
+            if name not in header.columns and re.fullmatch(pattern, key):
+                reason = f"the column was ignored; to have it read, call it {name}"
+                yield FileError(reason, header.row, cell.strip())
 
 
 def find_header(tables: Iterable[Table]) -> Header:

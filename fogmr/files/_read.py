@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from fogmr.files._header import Header, find_header
+from fogmr.files._header import Header, find_header, near_misses
 from fogmr.files._names import SUMMARY, unguard
 from fogmr.files._tables import FileError, StrPath, contents, name_of, quoted
 from fogmr.files._text import text_tables
@@ -57,6 +57,8 @@ def _device_rows(header: Header, rows: array[int], notes: list[FileError]) -> It
             reason = "a quotation mark has no partner, or a cell is absurdly long"
             raise FileError(f"{reason}; was the file cut short?", row)
         if (line := "".join(cells).strip()) in ("", "```"):  # the fence of a pasted table
+            continue
+        if not rows and "---" in line and not line.strip("-: "):  # the rule under its header
             continue
         first = cells[0].strip()
         if first[:1] == "#" and not first[1:2].isdigit():
@@ -119,6 +121,7 @@ def _check_last_row(values: dict[str, Any], rows: Sequence[int], notes: list[Fil
 
 def _arguments(header: Header, decimal: str | None, notes: list[FileError]) -> dict[str, Any]:
     """What the table says of the arguments of `Fleet`."""
+    notes += near_misses(header)
     rows = array("q")
     names, texts = _gather(header, _device_rows(header, rows, notes))
     if not rows:

@@ -17,6 +17,9 @@ from fogmr.files._tables import FileError, quoted
 from fogmr.files._units import SI, STORED, DoubtfulMark, read_quantity
 from fogmr.files._workbook import UNCOMPUTED
 
+# A spreadsheet saves a CSV file's numbers as it shows them, and 2e-5 may show as 0.00.
+_ROUNDED_AWAY = re.compile(r"(?m)^ *0[.,]00+ *$")
+
 
 def _proof(point: str, group: str) -> str:
     """What only a number with this decimal mark looks like: 1.5, 0.125, 1.125e9, 1,000.125."""
@@ -99,6 +102,10 @@ def read_column(
         wanted = ("zero or more" if field.zero else "positive") + " and finite" * (not field.inf)
         hint = f"; {field.hint}" * bool(values[index] < 0 and "dB" in field.hint)
         raise at(index, f"{name} must be {wanted}, got {quoted(cells[index])}{hint}")
+    if name == "gain" and not values.all() and (rounded := _ROUNDED_AWAY.search(text)):
+        reason = f"{quoted(rounded[0])} means a device that cannot send"
+        reason += "; if the spreadsheet rounded it, show more digits and save again"
+        notes.append(at(text.count("\n", 0, rounded.start()), reason))
     low, high = field.plausible
     odd = (values < low) | ((values > high) & np.isfinite(values))
     if unit.decibel:

@@ -64,6 +64,9 @@ SAME = {
     "blank rows": CLEAN.replace("\n", "\n\n   \n,,,,,,\n"),
     "notes": f"# measured, roughly\n{CLEAN}# ask Ann, or Bo\n",
     "fence": f"```csv\n{CLEAN}```\n",
+    "markdown": each_line(lambda line: f"| {line.replace(',', ' | ')} |").replace(
+        "\n", "\n| :--- " + "| ---: " * 6 + "|\n", 1
+    ),
     "padding": CLEAN.replace(",", " , "),
     "all quoted": each_line(lambda line: '"' + line.replace(",", '","') + '"'),
     "reversed": each_line(lambda line: ",".join(reversed(line.split(",")))),
@@ -281,3 +284,18 @@ def test_damaged_bytes_give_a_fleet_or_a_file_error():
         except FileError:
             outcomes.add("FileError")
     assert outcomes == {"Fleet", "FileError"}
+
+
+@pytest.mark.parametrize(
+    ("heading", "name"),
+    [("B", "bandwidth"), ("BW [kHz]", "bandwidth"), ("$N_0$ (dBm/Hz)", "noise_density")],
+)
+def test_an_ignored_column_that_may_set_the_radio_gets_a_note(heading, name):
+    with pytest.warns(UserWarning, match=f"row 1, column .* was ignored.* call it {name}"):
+        assert_clean(read(f"{HEADER},{heading}\n" + ROWS.replace("\n", ",20\n")))
+
+
+def test_a_gain_that_was_rounded_to_zero_gets_a_note():
+    with pytest.warns(UserWarning, match=r"row 3, column 'gain': '0.00' means a device that"):
+        assert read(column("gain", "0.01", "0.00")).gain.tolist() == [0.01, 0]
+    assert read(column("gain", "0", "0.0")).gain.tolist() == [0, 0]
