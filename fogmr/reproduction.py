@@ -9,7 +9,6 @@ import json
 import os
 import platform
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from importlib import metadata
@@ -21,6 +20,7 @@ import pandas as pd
 
 from fogmr import __version__, experiments, figures, model
 from fogmr._arguments import count
+from fogmr._files import scratch_folder
 from fogmr.figures._style import RC
 
 __all__ = ["FORMAT_VERSION", "Results", "compute_tables", "read_results", "reproduce"]
@@ -127,7 +127,8 @@ def _prepare(out: Path) -> None:
     if out.exists() and not out.is_dir():
         raise ValueError(f"out must be a folder, but {out} is a file")
     out.mkdir(parents=True, exist_ok=True)
-    tempfile.TemporaryFile(dir=out).close()
+    with scratch_folder(out):
+        pass
     try:
         earlier = json.loads((out / _MANIFEST).read_bytes())
     except (FileNotFoundError, ValueError):
@@ -138,8 +139,8 @@ def _prepare(out: Path) -> None:
 
 def _replace_all(out: Path, files: Mapping[str, bytes]) -> None:
     """Put all of `files` in `out`, in order, or leave it as it was."""
-    with tempfile.TemporaryDirectory(prefix=".fogmr-", dir=out) as scratch:
-        new, old = Path(scratch, "new"), Path(scratch, "old")
+    with scratch_folder(out) as scratch:
+        new, old = scratch / "new", scratch / "old"
         new.mkdir()
         old.mkdir()
         for name, content in files.items():

@@ -162,3 +162,18 @@ def test_other_manifests_are_refused(earlier, change, message):
     path.write_text(json.dumps(json.loads(path.read_bytes()) | change), encoding="utf-8")
     with pytest.raises(ValueError, match=message):
         read_results(earlier)
+
+
+def test_a_folder_that_only_looks_writable_is_refused_before_the_work(earlier, monkeypatch):
+    # As on Windows, where os.access does not see a folder's permissions.
+    mkdir = os.mkdir
+
+    def denied(path, *arguments):
+        if Path(path).parent == earlier:
+            raise PermissionError(13, "Permission denied", str(path))
+        mkdir(path, *arguments)
+
+    monkeypatch.setattr(os, "mkdir", denied)
+    monkeypatch.setattr(reproduction, "compute_tables", lambda **_: pytest.fail("did the work"))
+    with pytest.raises(PermissionError):
+        reproduction.reproduce(earlier)
