@@ -42,8 +42,7 @@ class Batched:
         raise NotImplementedError
 
     def _only_a_batch(self, verb: str) -> str:
-        kind = type(self).__name__.lower()
-        return f"only a batch of {kind}s can be {verb}; this is one {kind}"
+        return f"only a batch can be {verb}; this {type(self).__name__} is a single instance"
 
     def __getitem__(self, index: Any) -> Self:
         if not self.shape:

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 
 import fogmr
 from fogmr._arguments import Array, common_shape, count, real_array
+from fogmr._records import Batched, ReadOnly
+from fogmr.model import _DEVICE_FIELDS
 
 _COLUMNS = {
     "static": "static_w",
@@ -37,7 +39,7 @@ def _require_columns(cores: pd.DataFrame, *more: str) -> None:
 
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False)
-class Phones:
+class Phones(Batched, ReadOnly):
     """A fleet, or a batch, and its true power curves. ``phones[i]`` picks from a batch.
 
     Args:
@@ -93,6 +95,11 @@ class Phones:
             phones, fleet=phones.fleet.replace(kappa=phones.power(top) / top**3)
         )
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the batch; ``()`` for one fleet."""
+        return self.fleet.shape
+
     def power(self, frequency: ArrayLike) -> Array:
         """Watts that each busy core draws at `frequency`."""
         f = np.asarray(frequency, dtype=float)
@@ -107,8 +114,8 @@ class Phones:
         free = np.cbrt((self.static + np.asarray(time_price)) / (2 * self.kappa))
         return np.maximum(np.fmin(free, self.fleet.f_max), self.f_min)
 
-    def __getitem__(self, index: Any) -> Self:
-        return type(self)(self.fleet[index], **{k: getattr(self, k)[index] for k in _COLUMNS})
+    def _pick(self, index: tuple[Any, ...]) -> Self:
+        return type(self)(self.fleet[index], **{k: getattr(self, k)[*index, :] for k in _COLUMNS})
 
 
 def feasible_phones(
@@ -160,6 +167,6 @@ def feasible_phones(
         drawn += len(fits)
     kept = {
         name: np.vstack([getattr(part, name) for part in fleets])[:samples]
-        for name in ("kappa", "cycles_per_bit", "f_max", "gain", "p_max", "p_circuit")
+        for name in _DEVICE_FIELDS
     }
     return Phones.with_cores(fleet.replace(**kept), table.iloc[np.ravel(rows[:samples])])

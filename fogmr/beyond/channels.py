@@ -31,8 +31,8 @@ _GRACE = 1 + 1e-7
 
 
 def _received_power(fleet: fogmr.Fleet, rate: Array) -> Array:
-    """The product of power and gain that carries `rate`: the rate formula, inverted."""
-    return fleet.noise_density * fleet.bandwidth * np.expm1(rate * math.log(2) / fleet.bandwidth)
+    """The product of power and gain that carries `rate`."""
+    return formulas.uplink_power(rate, 1.0, fleet.bandwidth, fleet.noise_density)
 
 
 @np.errstate(all="ignore")

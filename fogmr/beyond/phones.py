@@ -16,6 +16,7 @@ import fogmr
 from fogmr import formulas
 from fogmr._arguments import Array
 from fogmr.beyond._cores import Phones, feasible_phones, measured_cores
+from fogmr.model import _DEVICE_FIELDS
 
 __all__ = ["Outcome", "Phones", "execute", "feasible_phones", "measured_cores", "solve"]
 
@@ -73,8 +74,9 @@ def execute(phones: Phones, plan: fogmr.Plan, *, critical: bool = False) -> Outc
     Reduce, runs at `f_min` and finishes early. With `critical`, it stays at or above
     :meth:`Phones.best_frequency` instead. Without DFS it runs at `f_max`.
     """
-    for name in ("cycles_per_bit", "f_max", "gain", "p_max", "p_circuit"):
-        if not np.array_equal(getattr(plan.fleet, name), getattr(phones.fleet, name)):
+    for name in _DEVICE_FIELDS:
+        same = np.array_equal(getattr(plan.fleet, name), getattr(phones.fleet, name))
+        if not same and name != "kappa":  # which is only what the planner believed
             raise ValueError(f"plan is for other devices than phones: their {name} differs")
     lowest = phones.best_frequency() if critical else phones.f_min
     if not plan.scheme.chooses_frequency:

@@ -14,7 +14,7 @@ from fogmr import experiments, formulas, symbolic
 from fogmr._arguments import Array, count
 from fogmr.claims import _numerics as numerics
 from fogmr.feasibility import max_load
-from fogmr.model import MEAN_GAIN, TABLE_I, Fleet, Scheme, Task
+from fogmr.model import _DEVICE_FIELDS, MEAN_GAIN, TABLE_I, Fleet, Scheme, Task
 from fogmr.plan import Plan
 from fogmr.solvers import dual_bound, solve
 from fogmr.symbolic import printed
@@ -139,7 +139,7 @@ def _conic_errors(plans: Plan) -> dict[str, Array]:
 
 
 def _some_devices(fleets: Fleet, chosen: Any) -> Fleet:
-    return fleets.replace(**{name: getattr(fleets, name)[chosen] for name in (*TABLE_I, "gain")})
+    return fleets.replace(**{name: getattr(fleets, name)[chosen] for name in _DEVICE_FIELDS})
 
 
 def _blind_loads(rng: np.random.Generator) -> Array:

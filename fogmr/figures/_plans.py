@@ -11,12 +11,11 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from fogmr._display import printable
-from fogmr.figures._style import BLUE, GREY, INK, PHASES, RC, SKY, axes_on
+from fogmr.figures._style import ABOVE, BLUE, GREY, INK, PHASES, RC, SKY, axes_on
 from fogmr.formulas import shuffle_ratio
 from fogmr.plan import Plan, _require_one
 
 _MOST_BARS, _LONGEST_NAME = 40, 24
-_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "columnspacing": 1.2}
 
 
 def _shown(plan: Plan) -> tuple[NDArray[np.intp], list[str], str]:
@@ -59,7 +58,7 @@ def timeline(plan: Plan, ax: Axes | None = None) -> Figure:
     ax.set(xlabel=f"Time [{unit}]", ylabel=label, ylim=(len(rows) - 0.4, -0.6))
     ax.set_xlim(0, 1.02 * scale * max(deadline, (plan.t_map + plan.t_shuffle).max()))
     ax.grid(visible=False, axis="y")
-    ax.legend(ncols=4, **_ABOVE)
+    ax.legend(ncols=4, **ABOVE)
     return figure
 
 
@@ -95,5 +94,5 @@ def vessels(plan: Plan, ax: Axes | None = None) -> Figure:
     ax.set_xticks(columns, names, parse_math=False, rotation=90 * (len("".join(names)) > 40))
     ax.set(xlabel=label, ylabel="Price of a bit [nJ]", ylim=(0, 1.25 * level))
     ax.grid(visible=False, axis="x")
-    ax.legend(ncols=3, **_ABOVE)
+    ax.legend(ncols=3, **ABOVE)
     return figure

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from fogmr.figures._style import GREY, PHASES, RC, axes_on, new_figure, scheme_style
+from fogmr.figures._style import ABOVE, GREY, PHASES, RC, axes_on, new_figure, scheme_style
 from fogmr.model import Scheme
 
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ _SWEEPS = {
 }
 _ENERGY = "Energy per bit [nJ/bit]"
 _SIZE_MARKERS = "os^Dv<>ph*"
-_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "columnspacing": 1.2}
 
 
 def _select(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
@@ -104,7 +103,7 @@ def participation(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     figure, ax = axes_on(ax)
     _by_scheme(ax, rows, "load_fraction", 1.0)
     ax.set(ylabel="Share of devices taking part", xlim=(0, 1.02), ylim=(0, 1.04))
-    ax.legend(ncols=5, **_ABOVE)
+    ax.legend(ncols=5, **ABOVE)
     return figure
 
 
@@ -124,7 +123,7 @@ def total_energy(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     ax.yaxis.set_minor_formatter("")
     ax.set_ylabel(_ENERGY)
-    ax.legend(ncols=5, **_ABOVE)
+    ax.legend(ncols=5, **ABOVE)
     return figure
 
 

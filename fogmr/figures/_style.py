@@ -26,6 +26,8 @@ _SCHEMES = {
     Scheme.NOOPT: (ORANGE, "x", (0, (5, 5))),
 }
 PHASES = {"Map": (SKY, ""), "Shuffle": (ORANGE, "////"), "Reduce": (PURPLE, "xxxx")}
+#: Puts a legend above its axes.
+ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "columnspacing": 1.2}
 
 RC: dict[Any, Any] = {
     "figure.figsize": (6.4, 4.0),

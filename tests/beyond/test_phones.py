@@ -148,3 +148,11 @@ def test_bad_input_is_named():
         phones.feasible_phones(2, TASK)
     with pytest.raises(ValueError, match="other devices"):
         phones.execute(cubic(fleet), fogmr.solve(fleet.replace(gain=1), TASK.replace(load=1)))
+
+
+def test_indexing_picks_fleets_and_never_devices():
+    fleets = fogmr.Fleet.random(3, size=(2, 3), rng=0)
+    batch = Phones.with_cores(fleets, CORES[:18])
+    assert batch[..., 0].static.tolist() == batch.static[:, 0].tolist()
+    with pytest.raises(TypeError, match="only a batch"):
+        list(batch[0, 0])
