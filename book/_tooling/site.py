@@ -24,7 +24,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Connect the extension."""
     # With this flag Sphinx reports every warning and then fails, as with `-W --keep-going`.
     app.keep_going = True
-    for part in ("downloads", "explorer", "hosting", "latex"):
+    for part in ("downloads", "explorer", "hosting", "latex", "typeset"):
         app.setup_extension(f"book._tooling.{part}")
     app.add_config_value("chapter_parameters", {}, "env")
     app.connect("html-page-context", _drop_thebe, priority=900)
@@ -55,7 +55,7 @@ def _swap_in_notebook(app: Any, page: str, source: list[str]) -> None:
     if page in app.chapters:
         text = nbformat.writes(app.chapters[page].notebook)
         # An exercise's title is shown in brackets, so its difficulty should not have its own.
-        source[0] = re.sub(r"(\{exercise\} .*) \((easy|medium|hard|open)\)", r"\1, \2", text)
+        source[0] = re.sub(r"(\{exercise\} .*) \((easy|medium|hard|open)\)", r"\1 · \2", text)
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: object) -> None:
