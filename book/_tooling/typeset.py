@@ -1,4 +1,4 @@
-"""Keep a web page's lines from breaking before a unit, or between a formula and its comma."""
+"""Keep a web page's lines from breaking before "%", or between a formula and its comma."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 _PROSE = (nodes.paragraph, nodes.caption, nodes.strong, nodes.emphasis)
-_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:ms|[kM]b|[mn]J)\b)")
 _PUNCTUATION = re.compile(r"[,.;:?)]+")
 
 
@@ -24,7 +23,7 @@ def _bind(app: Any, doctree: Any, page: str) -> None:
     for parent in doctree.findall(lambda node: isinstance(node, _PROSE)):
         for i, child in enumerate(parent.children):
             if isinstance(child, nodes.Text):
-                parent[i] = nodes.Text(_BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", child))
+                parent[i] = nodes.Text(child.replace(" %", "\N{NO-BREAK SPACE}%"))
     for formula in list(doctree.findall(nodes.math)):
         after = formula.next_node(descend=False, siblings=True)
         if isinstance(after, nodes.Text) and (mark := _PUNCTUATION.match(after)):
