@@ -28,8 +28,8 @@ def draw(
     reach, corners = rng.choice([0.0, 1.0, 2.0, 2.0], (size, 1)), rng.random((size, 1)) < 0.2
     values: dict[str, Any] = {}
     for name in _PARAMETERS:
-        exponent = rng.uniform(-1, 1, shape)
-        exponent = reach * np.where(corners, np.sign(exponent), exponent)
+        move = rng.uniform(-1, 1, shape)
+        exponent = reach * np.where(corners, np.sign(move), move)
         values[name] = getattr(table, name) * 10**exponent
     values["p_circuit"][sometimes(0.15)] = 0.0
     if n_devices > 1 and scheme.chooses_split:

@@ -50,7 +50,8 @@ class Plan(Batched, ReadOnly, Tabular):
         e_map: Map energy, in J.
         e_shuffle: Shuffle energy, in J.
         e_reduce: Reduce energy, in J.
-        time_price: The multipliers :math:`\beta_n` of the deadline (8), in W.
+        time_price: The multipliers :math:`\nu_n` of the deadline (8), in W: the paper's
+            :math:`\beta_n`.
         rate_price: The multipliers :math:`\mu_n` of the rate constraint (13), in J/bit (the
             paper's are per nat). Zero if nothing is shuffled; infinite for a zero gain.
     """
@@ -107,8 +108,8 @@ class Plan(Batched, ReadOnly, Tabular):
             )
             totals = {"energy [J]": self.energy, "t_reduce [s]": self.t_reduce, "gap": self.gap}
             return title, summary(totals)
-        title = f"{self.scheme.label} plan{'' if self.feasible else ' (infeasible)'}: "
-        title += f"{self.energy:.4g} J, Reduce {1e3 * self.t_reduce:.4g} ms, gap {self.gap:.0e}"
+        title = f"Plan under {self.scheme.label}{'' if self.feasible else ' (infeasible)'}: "
+        title += f"{self.energy:.4g} J, Reduce {1e3 * self.t_reduce:.4g} ms, gap {self.gap:.1g}"
         return title, {
             "device": self.fleet._labels(),
             "load [bit]": self.load,

@@ -50,7 +50,7 @@ def _rounded(values: ArrayLike, digits: int = 3, towards: str = decimal.ROUND_HA
         value = float(context.create_decimal(repr(value)))
         return int(value) if value.is_integer() else value
 
-    return np.frompyfunc(shorten, 1, 1)(np.asarray(values)).tolist()
+    return np.asarray(np.frompyfunc(shorten, 1, 1)(np.asarray(values))).tolist()
 
 
 def _solve(scheme: fogmr.Scheme) -> fogmr.Plan:

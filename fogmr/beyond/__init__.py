@@ -2,7 +2,7 @@
 
 Each module drops one assumption: :mod:`~fogmr.beyond.phones` the cubic power law,
 :mod:`~fogmr.beyond.channels` gains known in advance, and :mod:`~fogmr.beyond.blocks` a load that
-can be cut anywhere. They call the paper's solver through its public names, and it knows nothing
+can be cut anywhere. They call the core solver through its public names, and it knows nothing
 of them.
 """
 

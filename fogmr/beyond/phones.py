@@ -181,8 +181,8 @@ def solve(phones: Phones, task: fogmr.Task, scheme: fogmr.Scheme | str = "opt") 
 
     >>> fleet = fogmr.Fleet.random(4, rng=1)
     >>> phones = Phones.with_cores(fleet, measured_cores()[:4])
-    >>> solve(phones, fogmr.Task(load=2e4, deadline=0.1, beta=1e-4)).load.sum().round()
-    np.float64(20000.0)
+    >>> round(solve(phones, fogmr.Task(load=2e4, deadline=0.1, beta=1e-4)).load.sum())
+    20000
     """
     paper = fogmr.solve(phones.fleet, task, scheme)  # checks the arguments and feasibility
     if not paper.scheme.chooses_frequency:

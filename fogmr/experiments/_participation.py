@@ -55,7 +55,8 @@ def participation(
     every draw is feasible. All points see the same fleets. The quantity is ``participation``.
 
     Args:
-        load_fractions: Loads as fractions of the largest, above 0 and up to 1.
+        load_fractions: Loads as fractions of the largest, above 0 and up to 1; by default, 14
+            of them from 0.01 to 1.
         n_devices: The size of each fleet.
         deadline: The deadline, in s.
         beta: Bits of one intermediate result for each bit mapped.

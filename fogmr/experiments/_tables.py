@@ -56,7 +56,9 @@ def wilson_interval(events: ArrayLike, samples: int) -> Interval:
     """
     share = real_array("events", events, zero=True) / count("samples", samples)
     if (share > 1).any():
-        raise ValueError(f"events must not exceed samples ({samples}), got {np.max(events)}")
+        raise ValueError(
+            f"events must not exceed samples ({samples}), got {np.asarray(events).max()}"
+        )
     pull = special.ndtri(_UPPER_TAIL) ** 2 / samples
 
     def lower_end(p: Array) -> Array:

@@ -53,12 +53,12 @@ class Report(ReadOnly, Tabular):
     @property
     def worst_constraint(self) -> Array:
         """The largest constraint residual of each instance."""
-        return np.max(list(self.constraints.values()), axis=0)
+        return np.stack(list(self.constraints.values())).max(axis=0)
 
     @property
     def worst_kkt(self) -> Array:
         """The largest KKT residual of each instance."""
-        return np.max(list(self.kkt.values()), axis=0)
+        return np.stack(list(self.kkt.values())).max(axis=0)
 
     def passes(self, tolerance: float = 1e-8) -> Any:
         """Whether each instance is feasible and provably optimal, both within `tolerance`."""
@@ -115,7 +115,7 @@ def check(plan: Plan) -> Report:
         true = appraise(instances, radios, decisions)
         broken = violations(instances, decisions)
         derived = ("frequency", "e_map", "e_shuffle", "e_reduce", "energy")
-        broken["accounting"] = np.max([row_max(apart(stated[n], true[n])) for n in derived], axis=0)
+        broken["accounting"] = np.hstack([apart(stated[name], true[name]) for name in derived])
         # Zero, or NaN where the plan holds something that is not a finite number.
         unknown = sum(row_sum(0 * stated[name]) for name in (*Decisions._fields, *derived))
         for results, found in ((constraints, broken), (kkt, _kkt(instances, radios, stated))):

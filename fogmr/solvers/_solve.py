@@ -126,8 +126,8 @@ def solve(
     >>> twins = Fleet(kappa=[1e-27] * 2, cycles_per_bit=1000, f_max=2e9, gain=1, p_max=1,
     ...               p_circuit=0)
     >>> plan = solve(twins, Task(load=2e5, deadline=0.1, beta=0))
-    >>> plan.load.round(), plan.energy.round(9)
-    (array([100000., 100000.]), np.float64(0.2))
+    >>> print(plan.load.round(), f"{plan.energy:.3f} J")
+    [100000. 100000.] 0.200 J
     """
     batch = Batch(fleet, task, scheme, shares)
     method = choice("method", method, tuple(LIMITS))

@@ -54,7 +54,7 @@ _FILTERS = threading.Lock()
 class ConicModel:
     """(P2) for one feasible instance with a positive load.
 
-    In SI units the problem spans some forty orders of magnitude and defeats the solver. So each
+    In SI units the problem spans too many orders of magnitude for the solver. So each
     attribute below is a CVXPY expression in SI units, made of a typical size times a variable
     near one, and :meth:`add` divides each constraint by its own typical size.
 
