@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 import fogmr
+from fogmr.model import _DEVICE_FIELDS
 
 SIZES = (1, 2, 3, 5, 10, 30, 100)
-_PARAMETERS = ("kappa", "cycles_per_bit", "f_max", "gain", "p_max", "p_circuit")
 
 
 def draw(
@@ -27,7 +27,7 @@ def draw(
     table = fogmr.Fleet.random(n_devices, size, rng)
     reach, corners = rng.choice([0.0, 1.0, 2.0, 2.0], (size, 1)), rng.random((size, 1)) < 0.2
     values: dict[str, Any] = {}
-    for name in _PARAMETERS:
+    for name in _DEVICE_FIELDS:
         move = rng.uniform(-1, 1, shape)
         exponent = reach * np.where(corners, np.sign(move), move)
         values[name] = getattr(table, name) * 10**exponent

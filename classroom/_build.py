@@ -11,9 +11,15 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from classroom._handout import handout, notebook, support_files, test_files, write_handout_zip
+from classroom._handout import (
+    handout,
+    notebook,
+    support_files,
+    test_files,
+    write_handout_zip,
+    write_zip,
+)
 from classroom._source import KIT, Assignment
-from fogmr._files import replacing
 
 _CHECKOUT = Path(__file__).resolve().parents[1]
 #: Pinned in the autograder to the versions that it was built with.
@@ -62,12 +68,7 @@ def _autograder(assignment: Assignment, seed: int, wheel: Path, work: Path, path
     files["rubric.json"] = json.dumps(rubric)
     files["run_otter.py"] = (KIT / "run_otter.py").read_bytes()
     files[wheel.name] = wheel.read_bytes()
-    with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        for name, content in sorted(files.items()):
-            entry = zipfile.ZipInfo(name)
-            mode = 0o100755 if name in ("setup.sh", "run_autograder") else 0o100644
-            entry.external_attr = mode << 16
-            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    write_zip(path, dict(sorted(files.items())), scripts=("setup.sh", "run_autograder"))
 
 
 def build(assignments: Sequence[Assignment], out: Path, seed: int) -> None:
@@ -81,6 +82,6 @@ def build(assignments: Sequence[Assignment], out: Path, seed: int) -> None:
                 if (folder / name).exists():
                     shutil.rmtree(folder / name)
                 _write(folder / name, content)
-            write_handout_zip(assignment, seed, folder)
+            write_handout_zip(assignment.name, files, folder)
             work = Path(scratch, assignment.name)
             _autograder(assignment, seed, wheel, work, folder / "autograder.zip")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import zipfile
+from collections.abc import Container, Mapping
 from pathlib import Path
 
 from classroom._source import KIT, Assignment, Question, read, sources, without_solutions
@@ -102,14 +103,19 @@ def handout(assignment: Assignment, seed: int) -> dict[str, str]:
     )
 
 
-def write_handout_zip(assignment: Assignment, seed: int, folder: Path) -> Path:
-    """Write NAME.zip, which unpacks to a folder NAME. The same input gives the same bytes."""
-    path = folder / f"{assignment.name}.zip"
+def write_zip(path: Path, files: Mapping[str, str | bytes], scripts: Container[str] = ()) -> None:
+    """Write an archive in which `scripts` are executable. The same input gives the same bytes."""
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        for name, text in handout(assignment, seed).items():
-            entry = zipfile.ZipInfo(f"{assignment.name}/{name}")
-            entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, text, zipfile.ZIP_DEFLATED)
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = (0o100755 if name in scripts else 0o100644) << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+
+def write_handout_zip(name: str, files: Mapping[str, str], folder: Path) -> Path:
+    """Write a handout's `files` as NAME.zip, which unpacks to a folder NAME."""
+    path = folder / f"{name}.zip"
+    write_zip(path, {f"{name}/{inside}": text for inside, text in files.items()})
     return path
 
 
@@ -125,4 +131,7 @@ def student_files(destination: Path) -> list[Path]:
         The files written, in the order of the assignments.
     """
     destination.mkdir(parents=True, exist_ok=True)
-    return [write_handout_zip(read(path), 0, destination) for path in sources().values()]
+    return [
+        write_handout_zip(name, handout(read(path), 0), destination)
+        for name, path in sources().items()
+    ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 import html
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,6 +15,11 @@ _MOST_ROWS = 20
 def printable(text: str) -> str:
     """`text` with control characters spelt out, so that they cannot act on a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def rounded(value: float, digits: int, towards: str) -> decimal.Decimal:
+    """`value` to some digits. Round a limit to its safe side, so that it works when typed in."""
+    return decimal.Context(digits, towards).create_decimal(repr(float(value)))
 
 
 def _cell(value: Any) -> str:

@@ -5,12 +5,9 @@ from __future__ import annotations
 import decimal
 import math
 
+from fogmr._display import rounded
+
 __all__ = ["InfeasibleError", "SolverError"]
-
-
-def _rounded(value: float, towards: str) -> str:
-    """Seven digits, rounded to the safe side so that the printed number works when typed in."""
-    return f"{float(decimal.Context(7, towards).create_decimal(repr(value))):.7g}"
 
 
 def _at(index: tuple[int, ...]) -> str:
@@ -34,10 +31,11 @@ class InfeasibleError(ValueError):
         start = f"the task is infeasible{_at(self.index)}"
         if self.max_load == 0 and math.isinf(self.min_deadline):
             return f"{start}: a device that must send has zero gain, so no load or deadline works"
+        load = float(rounded(self.max_load, 7, decimal.ROUND_FLOOR))
+        deadline = float(rounded(self.min_deadline, 7, decimal.ROUND_CEILING))
         return (
-            f"{start}: the largest load for this deadline is "
-            f"{_rounded(self.max_load, decimal.ROUND_FLOOR)} bits, and the shortest deadline for "
-            f"this load is {_rounded(self.min_deadline, decimal.ROUND_CEILING)} s"
+            f"{start}: the largest load for this deadline is {load:.7g} bits, and the shortest "
+            f"deadline for this load is {deadline:.7g} s"
         )
 
 

@@ -264,3 +264,8 @@ class Task(Batched, Tabular):
         if self.shape:
             return f"Tasks in a batch of shape {self.shape}", summary(columns)
         return "Task", {name: [value] for name, value in columns.items()}
+
+
+def _require_one_task(task: Task) -> None:
+    if not isinstance(task, Task) or task.shape:
+        raise ValueError(f"task must be one fogmr.Task, got {getattr(task, 'shape', task)!r}")

@@ -21,6 +21,7 @@ from sphinx.util.docutils import SphinxDirective
 
 import fogmr
 from fogmr import figures, formulas
+from fogmr._display import rounded
 
 #: The running example of the system model chapter.
 FLEET = fogmr.Fleet(
@@ -44,10 +45,9 @@ _FIRST_LOAD_KB, _FIRST_DEADLINE_MS = 200, 100
 
 def _rounded(values: ArrayLike, digits: int = 3, towards: str = decimal.ROUND_HALF_EVEN) -> Any:
     """Nested lists with the digits that the page shows, so that nothing is rounded twice."""
-    context = decimal.Context(digits, towards)
 
     def shorten(value: float) -> float:
-        value = float(context.create_decimal(repr(value)))
+        value = float(rounded(value, digits, towards))
         return int(value) if value.is_integer() else value
 
     return np.asarray(np.frompyfunc(shorten, 1, 1)(np.asarray(values))).tolist()
@@ -86,10 +86,9 @@ def _columns(plan: fogmr.Plan, best: fogmr.Plan) -> dict[str, Any]:
 
 def grid() -> dict[str, Any]:
     """The page's data. A scheme's ``plans[load][deadline]`` lists `fields`, or is None."""
-    best, schemes, prices = _solve(fogmr.Scheme.OPT), {}, []
-    for scheme in fogmr.Scheme:
-        plan = _solve(scheme)
-        columns = _columns(plan, best)
+    plans, schemes, prices = {scheme: _solve(scheme) for scheme in fogmr.Scheme}, {}, []
+    for scheme, plan in plans.items():
+        columns = _columns(plan, best=plans[fogmr.Scheme.OPT])
         heights = np.array([columns["base"], columns["cost"]])[:, plan.feasible]
         prices += [heights.min(), heights.max()]
         largest = fogmr.max_load(FLEET, plan.task.deadline[0], BETA, scheme)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 import fogmr
 from fogmr._arguments import Array, common_shape, count, real_array
 from fogmr._records import Batched, ReadOnly
-from fogmr.model import _DEVICE_FIELDS
+from fogmr.model import _DEVICE_FIELDS, _require_one_task
 
 _COLUMNS = {
     "static": "static_w",
@@ -142,8 +142,7 @@ def feasible_phones(
         ValueError: Under one draw in a thousand is feasible, or an argument is wrong.
     """
     table = measured_cores() if cores is None else cores
-    if not isinstance(task, fogmr.Task) or task.shape:
-        raise ValueError(f"task must be one fogmr.Task, got {getattr(task, 'shape', task)!r}")
+    _require_one_task(task)
     if not len(table):
         raise ValueError("cores is empty")
     _require_columns(table, *["coremarks_per_mhz"] * coremark)

@@ -173,8 +173,7 @@ def blind_lower_tail_grows(e: Evidence) -> Outcome:
     "its skewness falls at every step.",
     "it falls from 10 devices to 50.",
     note="The lower tail does grow. But once it holds many of the fleets it is no longer a tail, "
-    "and the skewness turns back towards zero. This depends on beta, which the paper does "
-    "not give for this figure.",
+    f"and the skewness turns back towards zero. {_OUR_BETA}",
 )
 def blind_capacity_skews(e: Evidence) -> Outcome:
     skew = mean(stats.skew(e.blind_loads.reshape(len(CAPACITY_SIZES), _BATCHES, -1), axis=-1))

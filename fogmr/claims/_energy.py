@@ -41,6 +41,13 @@ def energy(e: Evidence, schemes: str | Iterable[str], phase: str = "") -> Estima
     return curves(e.devices, f"{phase}_energy_per_bit".lstrip("_"), schemes) * 1e9
 
 
+def same_in_both_figures(e: Evidence, quantity: str, schemes: tuple[str, ...]) -> Outcome:
+    """Judge whether two schemes' curves coincide, in Figures 6 and 8."""
+    pairs = [curves(table, quantity, schemes).value for table in (e.devices, e.deadline)]
+    off = max(apart(one / other).max() for one, other in pairs)
+    return Outcome(off <= EXACT, off <= PLAIN, f"Largest relative difference: {off:.2g}.")
+
+
 def _at_full_power(plans: Iterable[Plan]) -> Estimate:
     """For each batch of plans, the mean share of a fleet's senders that use their top power."""
     full = [((p.power >= (1 - EXACT) * p.fleet.p_max).sum(1), (p.load > 0).sum(1)) for p in plans]
@@ -76,9 +83,7 @@ def _fall_from_diversity(e: Evidence, schemes: tuple[str, ...]) -> Outcome:
     "would show it; see the errata.",
 )
 def blind_nodfs_equals_noopt(e: Evidence) -> Outcome:
-    pairs = [curves(t, "energy_per_bit", _RIVALS[2:]).value for t in (e.devices, e.deadline)]
-    off = max(apart(tuned / fixed).max() for tuned, fixed in pairs)
-    return Outcome(off <= EXACT, off <= PLAIN, f"Largest relative difference: {off:.2g}.")
+    return same_in_both_figures(e, "energy_per_bit", _RIVALS[2:])
 
 
 @claim(
@@ -229,7 +234,7 @@ def gains_come_from_diversity(e: Evidence) -> Outcome:
     "at every point at least one draw in 20 is.",
     "at least one in 1,000 is, so that 100 of them are quickly found.",
     note="Large fleets are rarely feasible for Blind, so Figure 6 describes unusually good ones. "
-    "The paper's text gives no range for N. Ours is 10 to 100.",
+    + _OUR_AXIS,
 )
 def feasible_draws_are_likely(e: Evidence) -> Outcome:
     points = [t.drop_duplicates(["n_devices", "deadline"]) for t in (e.devices, e.deadline)]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from fogmr.claims._energy import energy
-from fogmr.claims._estimates import by_scheme, curves, mean
+from fogmr.claims._energy import energy, same_in_both_figures
+from fogmr.claims._estimates import by_scheme, mean
 from fogmr.claims._evidence import TUNED, Evidence
 from fogmr.claims._rules import (
     EVERY_STEP,
@@ -136,6 +136,4 @@ def reduce_grows_without_dfs(e: Evidence) -> Outcome:
     note="This follows from how the schemes are defined.",
 )
 def same_reduce_without_dfs(e: Evidence) -> Outcome:
-    pairs = [curves(t, "reduce_energy_per_bit", _NO_DFS).value for t in (e.devices, e.deadline)]
-    off = max(apart(one / other).max() for one, other in pairs)
-    return Outcome(off <= EXACT, off <= PLAIN, f"Largest relative difference: {off:.2g}.")
+    return same_in_both_figures(e, "reduce_energy_per_bit", _NO_DFS)

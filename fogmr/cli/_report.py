@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import fogmr
-from fogmr._display import printable
+from fogmr._display import printable, rounded
 from fogmr.files._plans import device_columns
 
 _MOST_ROWS, _BUSIEST, _LONGEST_NAME = 50, 20, 32
@@ -36,10 +36,10 @@ def _scale(value: float, unit: str) -> tuple[int, str]:
 
 
 def _amount(value: float, unit: str, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
-    """Four digits and a unit. A limit is rounded to its safe side, so that it works typed in."""
-    rounded = decimal.Context(4, rounding).create_decimal(repr(float(value)))
-    power, symbol = _scale(float(rounded), unit)
-    return f"{float(rounded.scaleb(-power)):.4g} {symbol}"
+    """Four digits and a unit."""
+    short = rounded(value, 4, rounding)
+    power, symbol = _scale(float(short), unit)
+    return f"{float(short.scaleb(-power)):.4g} {symbol}"
 
 
 def _width(text: str) -> int:

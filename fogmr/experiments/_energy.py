@@ -41,10 +41,11 @@ def _energies(fleets: Fleet, task: Task, scheme: Scheme) -> Array:
 def _points(
     load: float, beta: float, samples: int, seed: int, points: _Points
 ) -> list[dict[str, Any]]:
-    drawn = [
-        feasible_fleets(points.n_devices, Task(load, time, beta), samples=samples, seed=seed)
-        for time in points.screening_deadlines
-    ]
+    by_deadline = {
+        time: feasible_fleets(points.n_devices, Task(load, time, beta), samples=samples, seed=seed)
+        for time in dict.fromkeys(points.screening_deadlines)
+    }
+    drawn = [by_deadline[time] for time in points.screening_deadlines]
     stacked: dict[str, Any] = {
         name: [getattr(fleets, name) for fleets, _ in drawn] for name in _DEVICE_FIELDS
     }

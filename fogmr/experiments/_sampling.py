@@ -9,7 +9,7 @@ import numpy as np
 
 from fogmr._arguments import count, number, refuse_oversize
 from fogmr.experiments._draws import Block, Stream, block_size, generator
-from fogmr.model import TABLE_I, Fleet, Scheme, Task
+from fogmr.model import TABLE_I, Fleet, Scheme, Task, _require_one_task
 
 # The block's arithmetic rounds differently from the solver's, which must accept every fleet.
 _MARGIN = 1 + 1e-12
@@ -62,8 +62,7 @@ def feasible_fleets(
     """
     n_devices, samples = count("n_devices", n_devices), count("samples", samples)
     refuse_oversize("samples by n_devices", (samples, n_devices))
-    if not isinstance(task, Task) or task.shape:
-        raise ValueError(f"task must be one fogmr.Task, got {getattr(task, 'shape', task)!r}")
+    _require_one_task(task)
     scheme = Scheme(scheme)
     least = min(n_devices / 1e6, 1.0) if min_share is None else number("min_share", min_share)
     if least > 1:

@@ -61,6 +61,12 @@ def price_of_boost(boost: Array, rest: Array, scale: Array) -> Array:
     return scale * ((rest + boost) * np.expm1(boost) - exp_tail(boost))
 
 
+def rough_boost(price: Array, rest: Array, scale: Array) -> Array:
+    """A start for undoing `price_of_boost`, from its two leading terms."""
+    q = price / scale
+    return np.log1p(2 * q / (rest + np.sqrt(rest**2 + 2 * q)))
+
+
 class Radios(NamedTuple):
     """The constants of every radio in a chunk, each shaped (B, N)."""
 

@@ -11,6 +11,8 @@ from fogmr._arguments import Array
 
 #: How close to zero a residual of order one can be brought: some twenty roundings.
 TOLERANCE = 4e-15
+#: Bounds for an unknown that has none of its own; they leave floats some room.
+LOWEST, HIGHEST = 1e-290, 1e290
 _ULP = np.finfo(float).eps
 _LONGEST_STEP = 1e4
 # Crossing all floats in steps of that length takes 150 and bisecting one of them 55. As every

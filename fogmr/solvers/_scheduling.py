@@ -8,11 +8,9 @@ from fogmr._arguments import Array
 from fogmr._instances import Instances, row_max, row_sum
 from fogmr.solvers._decisions import Decisions
 from fogmr.solvers._prices import reduce_scale
-from fogmr.solvers._radio import Radios, price_of_boost
-from fogmr.solvers._roots import find_root
+from fogmr.solvers._radio import Radios, price_of_boost, rough_boost
+from fogmr.solvers._roots import HIGHEST, LOWEST, find_root
 from fogmr.solvers._vessels import Vessels
-
-_LOWEST, _HIGHEST = 1e-290, 1e290
 
 
 def _lateness(boost: Array, budget: Array, *vessels: Array) -> tuple[Array, ...]:
@@ -39,12 +37,11 @@ def _pace(vessels: Vessels, load: Array, spare: Array) -> tuple[Array, ...]:
     if easy.size:
         some = Vessels(*(a.take(easy) for a in vessels))
         budget = map_time.take(easy) + some.airtime / some.top
-        q = price.take(easy) / some.scale
         start = np.maximum(
-            np.log1p(2 * q / (some.rest + np.sqrt(some.rest**2 + 2 * q))),
+            rough_boost(price.take(easy), some.rest, some.scale),
             some.airtime / budget - some.rest,
         )
-        _, *redone = find_root(_lateness, (budget, *some), start, _LOWEST, some.top - some.rest)
+        _, *redone = find_root(_lateness, (budget, *some), start, LOWEST, some.top - some.rest)
         for whole, part in zip(state, redone, strict=True):
             whole.put(easy, part)
     return *state[:3], np.fmax(state[3] / load, 0.0)
@@ -87,7 +84,7 @@ def _with_dfs(instances: Instances, vessels: Vessels, load: Array) -> tuple[Arra
     start = np.maximum(room / (wanted - shortest) - 1, 0.0)[rows]
     start = np.where(start > 0, start, 1.0)
     value, t_reduce[rows], found, speed[rows], y[rows], stiffness = find_root(
-        _imbalance, data, start, 1e-30, _HIGHEST, tolerance=1e-11
+        _imbalance, data, start, 1e-30, HIGHEST, tolerance=1e-11
     )
     # Near capacity the weakest device is flat out and pins Reduce; its price is then whatever
     # Lemma 5 lacks. Elsewhere the same correction only mops up the last digits.
@@ -104,7 +101,7 @@ def schedule(instances: Instances, radios: Radios) -> Decisions:
         speed = 1 / instances.fastest_map
         return Decisions.at(radios, load, speed, radios.top, t_reduce, np.zeros(load.shape))
 
-    vessels, _ = Vessels.of(instances, radios)
+    vessels = Vessels.of(instances, radios)
     if instances.scheme.chooses_frequency:
         return Decisions.at(radios, load, *_with_dfs(instances, vessels, load))
 

@@ -72,7 +72,7 @@ def _certified(
     raise SolverError(reason, batch.index(rows[row]))
 
 
-def _screen(
+def screen(
     batch: Batch, chunks: Iterable[tuple[slice, Instances]], strict: bool
 ) -> NDArray[np.bool_]:
     """Which instances are feasible. It runs first, so that a refusal waits for no solving."""
@@ -135,7 +135,7 @@ def solve(
     # Chunks remember what screening worked out, so they are kept where that takes little memory.
     few = batch.size == 1 or batch.size * batch.n_devices <= 2 * CHUNK_DEVICES
     kept = list(batch.chunks()) if few else None
-    feasible = _screen(batch, kept or batch.chunks(), strict)
+    feasible = screen(batch, kept or batch.chunks(), strict)
     arrays = empty_arrays(batch)
 
     def store(rows: slice | NDArray[np.intp], found: dict[str, Array]) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from fogmr._arguments import Array
 from fogmr._instances import CHUNK_DEVICES, Instances
-from fogmr.solvers._radio import Radios, exp_tail, price_of_boost
+from fogmr.solvers._radio import Radios, exp_tail, price_of_boost, rough_boost
 
 _TINY = 1e-300
 # A step this small leaves an error of about its square. Four steps are typical.
@@ -43,8 +43,7 @@ class Vessels(NamedTuple):
     surcharge: Array  #: the joules a bit that full power costs over resting power
 
     @classmethod
-    def of(cls, instances: Instances, radios: Radios) -> tuple[Vessels, Array]:
-        """The vessels, and their thresholds C(0)."""
+    def of(cls, instances: Instances, radios: Radios) -> Vessels:
         rest = radios.efficiency(instances.p_circuit, 0.0)
         scale = radios.noise * np.exp(rest)
         knee, surcharge = np.zeros(rest.shape), np.zeros(rest.shape)
@@ -54,11 +53,14 @@ class Vessels(NamedTuple):
             knee.put(easy, price_of_boost(top - y, y, g))
             surcharge.put(easy, radios.airtime.take(easy) * g * exp_tail(top - y) / top)
         pressure, top_speed = instances.pressure, 1 / instances.fastest_map
-        threshold = radios.cost(instances.p_circuit, rest)
+        return cls(pressure, top_speed, radios.airtime, radios.top, rest, scale, knee, surcharge)
+
+    def threshold(self, instances: Instances, radios: Radios) -> Array:
+        """C(0), the level above which each device takes part."""
+        cost = radios.cost(instances.p_circuit, self.rest)
         if not instances.scheme.chooses_frequency:
-            threshold += pressure * top_speed * top_speed
-        vessels = cls(pressure, top_speed, radios.airtime, radios.top, rest, scale, knee, surcharge)
-        return vessels, threshold
+            cost += self.pressure * self.top_speed * self.top_speed
+        return cost
 
     def brim(self, dfs: bool, least_price: Array) -> Array:
         """The excess at which processor and radio are flat out, at `least_price` or more."""
@@ -100,8 +102,8 @@ class Vessels(NamedTuple):
         base, headroom = airtime * scale, top - rest
         # Start from what the radio would do with all the excess, or with the price of time
         # that the processor would set alone, whichever is less.
-        alone = _process(excess, airtime / top, pressure, top_speed, dfs)[2] / scale
-        boost = np.log1p(np.fmin(excess / base, 2 * alone / (rest + np.sqrt(rest**2 + 2 * alone))))
+        alone = _process(excess, airtime / top, pressure, top_speed, dfs)[2]
+        boost = np.fmin(np.log1p(excess / base), rough_boost(alone, rest, scale))
         boost = np.minimum(boost, headroom)
         for _ in range(_MOST_STEPS):
             y, tail = rest + boost + _TINY, exp_tail(boost)

@@ -19,11 +19,10 @@ from fogmr._instances import Instances, row_max, row_min, row_sum
 from fogmr.solvers._decisions import Decisions
 from fogmr.solvers._prices import reduce_scale
 from fogmr.solvers._radio import Radios
-from fogmr.solvers._roots import TOLERANCE, find_root
+from fogmr.solvers._roots import HIGHEST, LOWEST, TOLERANCE, find_root
 from fogmr.solvers._vessels import Vessels
 
 _QUICK_STEPS = 16
-_LOWEST, _HIGHEST = 1e-290, 1e290
 
 
 def _overrun(
@@ -57,7 +56,7 @@ def _search_from_last_entrant(dfs: bool, threshold: Array, *data: Array) -> list
         middle = (first + last + 1) // 2
         # Just under this threshold, so that its devices are still dry: is the level too low?
         offset = threshold - ordered[every, middle]
-        too_low = _overrun(dfs, np.full_like(load, -_LOWEST), offset, *data)[0] > 0
+        too_low = _overrun(dfs, np.full_like(load, -LOWEST), offset, *data)[0] > 0
         first, last = np.where(too_low, middle, first), np.where(too_low, last, middle - 1)
 
     offset = threshold - ordered[every, first]
@@ -65,10 +64,10 @@ def _search_from_last_entrant(dfs: bool, threshold: Array, *data: Array) -> list
     brims = offset + Vessels(*vessels).brim(dfs, least_price=(scale / shortest) ** 3)
     brim = row_max(np.where(offset < np.inf, brims, 0.0))
     next_entrant = row_min(np.where(offset > 0, offset, np.inf))
-    high = np.clip(np.minimum(brim * (1 + TOLERANCE), next_entrant), _LOWEST, _HIGHEST)
+    high = np.clip(np.minimum(brim * (1 + TOLERANCE), next_entrant), LOWEST, HIGHEST)
     offset = np.where(offset > 0, np.inf, offset)
     if dfs:
-        return find_root(partial(_overrun, dfs), (offset, *data), high, _LOWEST, high)
+        return find_root(partial(_overrun, dfs), (offset, *data), high, LOWEST, high)
 
     # Without DFS a device joins at full speed. If that is more than enough, the level stays
     # at its threshold and it takes what the others leave, sharing with any that tie.
@@ -80,7 +79,7 @@ def _search_from_last_entrant(dfs: bool, threshold: Array, *data: Array) -> list
     short = (value > TOLERANCE).ravel().nonzero()[0]
     if short.size:
         rest = [a[short] for a in (offset, *data)]
-        raised = find_root(partial(_overrun, dfs), rest, high[short], _LOWEST, high[short])
+        raised = find_root(partial(_overrun, dfs), rest, high[short], LOWEST, high[short])
         for result, part in zip(results, raised, strict=True):
             result[short] = part
     return results
@@ -89,7 +88,8 @@ def _search_from_last_entrant(dfs: bool, threshold: Array, *data: Array) -> list
 def choose_split(instances: Instances, radios: Radios) -> Decisions:
     """The best plan for feasible instances with a positive load."""
     dfs, load, deadline = instances.scheme.chooses_frequency, instances.load, instances.deadline
-    vessels, threshold = Vessels.of(instances, radios)
+    vessels = Vessels.of(instances, radios)
+    threshold = vessels.threshold(instances, radios)
     data = load, deadline, instances.shortest_reduce, reduce_scale(instances) * dfs, *vessels
 
     if dfs:
@@ -98,7 +98,7 @@ def choose_split(instances: Instances, radios: Radios) -> Decisions:
         offset = threshold - row_min(threshold)
         start = 3 * (load / deadline / row_sum(1 / np.sqrt(vessels.pressure))) ** 2
         equation = partial(_overrun, dfs)
-        results = find_root(equation, (offset, *data), start, start, _HIGHEST, steps=_QUICK_STEPS)
+        results = find_root(equation, (offset, *data), start, start, HIGHEST, steps=_QUICK_STEPS)
         hard = (~(np.abs(results[0]) <= TOLERANCE)).ravel().nonzero()[0]
         if hard.size:
             redone = _search_from_last_entrant(dfs, *(a[hard] for a in (threshold, *data)))

@@ -19,8 +19,7 @@ from numpy.typing import ArrayLike
 
 from fogmr._arguments import Array
 from fogmr._instances import Batch, Instances
-from fogmr.errors import InfeasibleError, SolverError
-from fogmr.feasibility import _max_load, _min_deadline
+from fogmr.errors import SolverError
 from fogmr.formulas import compute_energy, shuffle_energy
 from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
 from fogmr.plan import Plan
@@ -28,8 +27,7 @@ from fogmr.solvers._certificate import reduce_energy
 from fogmr.solvers._check import check
 from fogmr.solvers._decisions import Decisions
 from fogmr.solvers._interior import InteriorPoint
-from fogmr.solvers._radio import require_finite_power
-from fogmr.solvers._solve import LIMITS
+from fogmr.solvers._solve import LIMITS, screen
 from fogmr.solvers._typical import typical_loads, typical_map_times, typical_powers
 
 __all__ = ["ConicModel"]
@@ -85,10 +83,9 @@ class ConicModel:
         self._batch = Batch(fleet, task, scheme, shares)
         if self._batch.shape or task.load == 0:
             raise ValueError("fleet and task must be a single instance with a positive load")
-        given = self._given = Instances(self._batch, slice(0, 1))
-        require_finite_power(given)
-        if task.load > _max_load(given).item():
-            raise InfeasibleError(_max_load(given).item(), _min_deadline(given).item())
+        [(rows, given)] = self._batch.chunks()
+        screen(self._batch, [(rows, given)], strict=True)
+        self._given = given
         self.constraints: dict[str, cp.Constraint] = {}
         self._units: dict[str, Any] = {}
         self.solver_time = 0.0

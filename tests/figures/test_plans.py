@@ -8,20 +8,12 @@ import fogmr
 from fogmr import figures
 
 TASK = fogmr.Task(20_000, 0.1, 1e-4)
-FLEET = fogmr.Fleet(
-    kappa=[2e-28, 5e-28, 9e-28, 3e-28],
-    cycles_per_bit=[600, 1000, 1400, 800],
-    f_max=[1.2e9, 3e9, 2.5e9, 2e9],
-    gain=[1e-3, 8e-3, 5e-4, 2e-5],
-    p_max=[0.020, 0.025, 0.010, 0.015],
-    p_circuit=[0.015, 0.010, 0.020, 0.025],
-)
 each_picture = pytest.mark.parametrize("draw", [figures.timeline, figures.vessels])
 
 
 @pytest.mark.parametrize("scheme", fogmr.Scheme)
-def test_timeline_bars_are_the_plans_times(scheme):
-    plan = fogmr.solve(FLEET, TASK, scheme)
+def test_timeline_bars_are_the_plans_times(fleet, scheme):
+    plan = fogmr.solve(fleet, TASK, scheme)
     ax = figures.timeline(plan).axes[0]
     mapping, shuffle, reduce = (
         np.array([(bar.get_x(), bar.get_width()) for bar in bars]).T / 1e3 for bars in ax.containers
@@ -32,8 +24,8 @@ def test_timeline_bars_are_the_plans_times(scheme):
     assert len(ax.texts) == np.count_nonzero(plan.load == 0)
 
 
-def test_vessels_are_full_to_the_level_or_dry():
-    plan = fogmr.solve(FLEET, TASK)
+def test_vessels_are_full_to_the_level_or_dry(fleet):
+    plan = fogmr.solve(fleet, TASK)
     ax = figures.vessels(plan).axes[0]
     *wet, dry = ax.containers[1]
     tops = [bar.get_y() + bar.get_height() for bar in wet]
@@ -42,9 +34,9 @@ def test_vessels_are_full_to_the_level_or_dry():
 
 
 @each_picture
-def test_names_with_dollars_stay_text(draw):
+def test_names_with_dollars_stay_text(fleet, draw):
     names = [r"$\nonsense$", "$5 or $6", "a_b^c", "d"]
-    figure, svg = draw(fogmr.solve(FLEET.replace(names=names), TASK)), io.StringIO()
+    figure, svg = draw(fogmr.solve(fleet.replace(names=names), TASK)), io.StringIO()
     with mpl.rc_context({"svg.fonttype": "none"}):
         figure.savefig(svg, format="svg")
     assert all(f">{name}</text>" in svg.getvalue() for name in names)
@@ -59,18 +51,18 @@ def test_large_fleets_show_their_busiest(draw):
 
 @each_picture
 @pytest.mark.parametrize("load", [[1e3, 2e3], 1e9])
-def test_batches_and_unsolved_plans_are_refused(draw, load):
+def test_batches_and_unsolved_plans_are_refused(fleet, draw, load):
     with pytest.raises(ValueError, match="one solved instance"):
-        draw(fogmr.solve(FLEET, TASK.replace(load=load), on_infeasible="nan"))
+        draw(fogmr.solve(fleet, TASK.replace(load=load), on_infeasible="nan"))
 
 
-def test_an_equal_split_has_no_vessels():
+def test_an_equal_split_has_no_vessels(fleet):
     with pytest.raises(ValueError, match="Opt or NoDFS"):
-        figures.vessels(fogmr.solve(FLEET, TASK, "blind"))
+        figures.vessels(fogmr.solve(fleet, TASK, "blind"))
 
 
-def test_figures_show_in_a_notebook():
-    assert figures.timeline(fogmr.solve(FLEET, TASK))._repr_png_().startswith(b"\x89PNG")
+def test_figures_show_in_a_notebook(fleet):
+    assert figures.timeline(fogmr.solve(fleet, TASK))._repr_png_().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("key", ["color", "marker", "linestyle", "label"])
