@@ -36,7 +36,7 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx_exercise
   local_extensions:
-    book._tooling.site: .
+    book._tooling.site.extension: .
   config:
     language: en
     include_patterns: ["book/**"]

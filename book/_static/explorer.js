@@ -1,4 +1,4 @@
-// Draws the plans that book/_tooling/explorer.py solved. Nothing is solved here.
+// Draws the plans that book/_tooling/site/explorer solved. Nothing is solved here.
 (() => {
   "use strict";
 

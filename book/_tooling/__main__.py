@@ -7,8 +7,11 @@ import ast
 import sys
 from pathlib import Path
 
-from book._tooling import build, export, pdf, project, references, runner, serve
+from book._tooling import project, serve
+from book._tooling.notebooks import export
 from book._tooling.project import BUILD, ROOT, BookError
+from book._tooling.run import references, runner
+from book._tooling.site import build, pdf
 
 
 def _build(args: argparse.Namespace) -> None:

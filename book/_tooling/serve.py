@@ -9,8 +9,10 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from book._tooling import export, project, runner
+from book._tooling import project
+from book._tooling.notebooks import export
 from book._tooling.project import BookError
+from book._tooling.run import runner
 
 LOOPBACK = "127.0.0.1"
 

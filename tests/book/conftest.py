@@ -5,7 +5,8 @@ import shutil
 import pytest
 import yaml
 
-from book._tooling import project, runner
+from book._tooling import project
+from book._tooling.run import runner
 
 FRONT_MATTER = """\
 ---

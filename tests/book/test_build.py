@@ -7,8 +7,9 @@ import sys
 
 import pytest
 
-from book._tooling import pdf, project, serve
+from book._tooling import project, serve
 from book._tooling.__main__ import main
+from book._tooling.site import pdf
 
 CHAPTER = r"""
 ```{code-cell} ipython3

@@ -8,8 +8,10 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from book._tooling import export, kernel, project, serve
-from book._tooling.plain import Converter
+from book._tooling import project, serve
+from book._tooling.notebooks import export
+from book._tooling.notebooks.plain import Converter
+from book._tooling.run import kernel
 
 MYST = re.compile(r"\{[\w:-]+\}`|^(```+|:::+)\{|^:[\w-]+:|^\([\w-]+\)=|\]\((?!https?:)", re.M)
 HIDE = """

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from book._tooling import project, references, runner
-from book._tooling.references import Table
+from book._tooling import project
+from book._tooling.run import references, runner
+from book._tooling.run.references import Table
 
 CHEAP_CHAPTER = "book/results/participation"
 

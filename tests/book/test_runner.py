@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from book._tooling import runner
 from book._tooling.__main__ import main
 from book._tooling.project import BookError
+from book._tooling.run import runner
 
 
 def cell(code, options=""):

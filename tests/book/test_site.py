@@ -9,7 +9,8 @@ import pytest
 from bs4 import BeautifulSoup
 
 import fogmr
-from book._tooling import plain, project
+from book._tooling import project
+from book._tooling.notebooks import plain
 
 
 @pytest.fixture(scope="session")

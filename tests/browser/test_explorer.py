@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fogmr
-from book._tooling.explorer import BETA, DEADLINES_MS, FLEET, LOADS_KB
+from book._tooling.site.explorer import BETA, DEADLINES_MS, FLEET, LOADS_KB
 
 PATH = "book/explorer.html"
 THREE_DIGITS, FOUR_DIGITS = 5.1e-3, 5.1e-4

@@ -10,8 +10,8 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 
-from book._tooling import runner
 from book._tooling.project import BookError, is_chapter
+from book._tooling.run import runner
 
 
 class ChapterError(SphinxError):
@@ -25,7 +25,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # With this flag Sphinx reports every warning and then fails, as with `-W --keep-going`.
     app.keep_going = True
     for part in ("downloads", "explorer", "hosting", "latex", "typeset"):
-        app.setup_extension(f"book._tooling.{part}")
+        app.setup_extension(f"book._tooling.site.{part}")
     app.add_config_value("chapter_parameters", {}, "env")
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("autodoc-skip-member", _skip_tuple_fields)

@@ -11,8 +11,8 @@ from pybtex.database import parse_file
 from pybtex.style.formatting.unsrt import Style
 
 from book._tooling import project
-from book._tooling.chapter import Chapter
-from book._tooling.plain import Converter
+from book._tooling.notebooks.plain import Converter
+from book._tooling.run.chapter import Chapter
 from fogmr._files import replacing
 
 _NOTE = """\

@@ -12,11 +12,11 @@ import nbformat
 from jupytext.myst import MystMetadataParsingError, myst_to_notebook
 from nbformat import NotebookNode
 
-from book._tooling.probes import MIME
 from book._tooling.project import BookError, is_chapter, source_of
+from book._tooling.run.probes import MIME
 
 _EVAL = re.compile(r"\{eval\}(`+)(.+?)\1(?!`)", re.DOTALL)
-_OPTIONS = {"data", "reference", "rtol", "atol"}
+_OPTIONS = {"data", "reference", "rtol", "atol", "live"}
 
 
 @dataclass(frozen=True)

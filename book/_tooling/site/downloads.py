@@ -14,8 +14,9 @@ from IPython.core.inputtransformer2 import TransformerManager
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from book._tooling import export, project
-from book._tooling.chapter import Chapter
+from book._tooling import project
+from book._tooling.notebooks import export
+from book._tooling.run.chapter import Chapter
 
 
 def setup(app: Sphinx) -> None:

@@ -8,8 +8,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from book._tooling import build
 from book._tooling.project import BUILD, BookError
+from book._tooling.site import build
 
 _DEBIAN = (
     "latexmk texlive-xetex texlive-latex-recommended texlive-latex-extra "

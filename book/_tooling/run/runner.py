@@ -17,9 +17,9 @@ import nbformat
 from nbformat import NotebookNode
 
 import fogmr
-from book._tooling import kernel
-from book._tooling.chapter import Chapter, Step
 from book._tooling.project import BUILD, BookError
+from book._tooling.run import kernel
+from book._tooling.run.chapter import Chapter, Step
 from fogmr._files import replacing
 
 CACHE = BUILD / "executed"

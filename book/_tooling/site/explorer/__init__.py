@@ -118,7 +118,7 @@ def grid() -> dict[str, Any]:
 
 
 def _markup() -> str:
-    source = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
+    source = Path(__file__).with_name("explorer.html").read_text(encoding="utf-8")
     template = jinja2.Template(source, trim_blocks=True, undefined=jinja2.StrictUndefined)
     return template.render(
         data=json.dumps(grid(), separators=(",", ":"), allow_nan=False),

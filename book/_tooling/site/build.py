@@ -10,8 +10,9 @@ from typing import Any
 import yaml
 from sphinx.util import console
 
-from book._tooling import project, runner
+from book._tooling import project
 from book._tooling.project import BUILD, ROOT, BookError
+from book._tooling.run import runner
 
 _BIBLIOGRAPHY = "book/reference/bibliography"
 _LINK_WARNINGS = ["myst.xref_missing", "myst.domains", "ref"]

@@ -1,0 +1,1 @@
+"""The chapters as notebooks: to download, and to run in the browser."""

@@ -1,0 +1,1 @@
+"""The site and the PDF, which Sphinx builds. ``extension`` connects the parts."""
