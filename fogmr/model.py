@@ -44,7 +44,9 @@ BANDWIDTH = 15e3
 #: Table I's noise power spectral density, in W/Hz.
 NOISE_DENSITY = 1e-9
 
-_DEVICE_FIELDS = ("kappa", "cycles_per_bit", "f_max", "gain", "p_max", "p_circuit")
+#: The parameters that a fleet always holds for each device; see also `Fleet.arrays`.
+DEVICE_FIELDS = ("kappa", "cycles_per_bit", "f_max", "gain", "p_max", "p_circuit")
+_DEVICE_FIELDS = DEVICE_FIELDS
 
 
 class Scheme(StrEnum):
@@ -147,6 +149,22 @@ class Fleet(Batched, Tabular):
         vars(self)["names"] = None if names is None else tuple(map(str, names))
 
     @classmethod
+    def example(cls) -> Self:
+        """The book's running example: four unlike devices, with Table I's bandwidth and noise.
+
+        The first has a frugal but slow processor. The second is the fastest and has the best
+        channel. The third has the most wasteful processor. The fourth can barely be heard.
+        """
+        return cls(
+            kappa=[2e-28, 5e-28, 9e-28, 3e-28],
+            cycles_per_bit=[600, 1000, 1400, 800],
+            f_max=[1.2e9, 3.0e9, 2.5e9, 2.0e9],
+            gain=[1e-3, 8e-3, 5e-4, 2e-5],
+            p_max=[0.020, 0.025, 0.010, 0.015],
+            p_circuit=[0.015, 0.010, 0.020, 0.025],
+        )
+
+    @classmethod
     def random(
         cls,
         n_devices: int,
@@ -180,6 +198,23 @@ class Fleet(Batched, Tabular):
         """The shape of the batch; ``()`` for one fleet."""
         return self.gain.shape[:-1]
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """What tables and plots call the devices: their names, or else "1", "2" and so on."""
+        return self.names or tuple(map(str, range(1, self.n_devices + 1)))
+
+    def arrays(self) -> dict[str, Array]:
+        """The parameters that are held for each device, by name, each shaped ``(..., N)``.
+
+        They are the six device parameters, and `bandwidth` unless it is one number.
+
+        >>> fleet = Fleet.example()
+        >>> fleet.replace(**{name: a[:2] for name, a in fleet.arrays().items()}).n_devices
+        2
+        """
+        names = DEVICE_FIELDS + ("bandwidth",) * isinstance(self.bandwidth, np.ndarray)
+        return {name: getattr(self, name) for name in names}
+
     @np.errstate(all="ignore")
     def rate(self, power: ArrayLike) -> Array:
         """Each device's uplink rate at `power`, in bit/s."""
@@ -193,7 +228,7 @@ class Fleet(Batched, Tabular):
         return dataclasses.replace(self, **changes)
 
     def _pick(self, index: tuple[Any, ...]) -> Self:
-        return self.replace(**{name: getattr(self, name)[*index, :] for name in _DEVICE_FIELDS})
+        return self.replace(**{name: array[*index, :] for name, array in self.arrays().items()})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, f.name) for f in dataclasses.fields(self))
@@ -203,7 +238,7 @@ class Fleet(Batched, Tabular):
 
     def _table(self) -> tuple[str, Mapping[str, Any]]:
         units = ("", "", " [Hz]", "", " [W]", " [W]")
-        columns = {n + u: getattr(self, n) for n, u in zip(_DEVICE_FIELDS, units, strict=True)}
+        columns = {n + u: getattr(self, n) for n, u in zip(DEVICE_FIELDS, units, strict=True)}
         title = (
             f"N = {self.n_devices}, bandwidth {self.bandwidth:g} Hz, "
             f"noise density {self.noise_density:g} W/Hz"
@@ -266,6 +301,10 @@ class Task(Batched, Tabular):
         return "Task", {name: [value] for name, value in columns.items()}
 
 
-def _require_one_task(task: Task) -> None:
+def require_one_task(task: Task) -> None:
+    """Refuse a batch of tasks, or anything that is not a task."""
     if not isinstance(task, Task) or task.shape:
         raise ValueError(f"task must be one fogmr.Task, got {getattr(task, 'shape', task)!r}")
+
+
+_require_one_task = require_one_task

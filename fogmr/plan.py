@@ -12,15 +12,20 @@ from numpy.typing import NDArray
 from fogmr._arguments import Array, spread
 from fogmr._display import Tabular, summary
 from fogmr._records import Batched, ReadOnly
-from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
+from fogmr.model import Fleet, Scheme, Task
 
 __all__ = ["Plan"]
 
-_PER_INSTANCE = ("energy", "t_reduce", "gap", "water_level")
-_PER_DEVICE = (
+PER_INSTANCE = ("energy", "t_reduce", "gap", "water_level")
+PER_DEVICE = (
     *("load", "t_map", "t_shuffle", "power", "frequency"),
     *("e_map", "e_shuffle", "e_reduce", "time_price", "rate_price"),
 )
+_WITH_SHARES = {
+    Scheme.BLIND: "Own shares",
+    Scheme.BLIND_NODFS: "Own shares (no DFS)",
+    Scheme.NOOPT: "Own shares (flat out)",
+}
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -81,6 +86,13 @@ class Plan(Batched, ReadOnly, Tabular):
         """The shape of the batch; ``()`` for one instance."""
         return np.shape(self.energy)
 
+    @property
+    def label(self) -> str:
+        """The scheme's name in the paper, unless unequal `shares` make it another scheme."""
+        if self.shares is None or (self.shares == self.shares[..., :1]).all():
+            return self.scheme.label
+        return _WITH_SHARES[self.scheme]
+
     def _pick(self, index: tuple[Any, ...]) -> Self:
         def of_instances(array: Any) -> Any:
             return spread(array, self.shape)[index][()]
@@ -92,26 +104,26 @@ class Plan(Batched, ReadOnly, Tabular):
         return dataclasses.replace(
             self,
             fleet=self.fleet.replace(
-                **{name: of_devices(getattr(self.fleet, name)) for name in _DEVICE_FIELDS}
+                **{name: of_devices(array) for name, array in self.fleet.arrays().items()}
             ),
             task=Task(*map(of_instances, (task.load, task.deadline, task.beta))),
             shares=None if self.shares is None else of_devices(self.shares),
-            **{name: of_instances(getattr(self, name)) for name in (*_PER_INSTANCE, "feasible")},
-            **{name: of_devices(getattr(self, name)) for name in _PER_DEVICE},
+            **{name: of_instances(getattr(self, name)) for name in (*PER_INSTANCE, "feasible")},
+            **{name: of_devices(getattr(self, name)) for name in PER_DEVICE},
         )
 
     def _table(self) -> tuple[str, Mapping[str, Any]]:
         if self.shape:
             title = (
-                f"{self.scheme.label} plans in a batch of shape {self.shape}: "
+                f"{self.label} plans in a batch of shape {self.shape}: "
                 f"{np.count_nonzero(self.feasible):,} feasible"
             )
             totals = {"energy [J]": self.energy, "t_reduce [s]": self.t_reduce, "gap": self.gap}
             return title, summary(totals)
-        title = f"Plan under {self.scheme.label}{'' if self.feasible else ' (infeasible)'}: "
+        title = f"Plan under {self.label}{'' if self.feasible else ' (infeasible)'}: "
         title += f"{self.energy:.4g} J, Reduce {1e3 * self.t_reduce:.4g} ms, gap {self.gap:.1g}"
         return title, {
-            "device": self.fleet._labels(),
+            "device": self.fleet.labels,
             "load [bit]": self.load,
             "frequency [MHz]": self.frequency / 1e6,
             "power [mW]": self.power * 1e3,
@@ -121,6 +133,10 @@ class Plan(Batched, ReadOnly, Tabular):
         }
 
 
-def _require_one(plan: Plan) -> None:
+def require_one_plan(plan: Plan) -> None:
+    """Refuse a batch, an unsolved instance, or anything that is not a plan."""
     if not isinstance(plan, Plan) or plan.shape or np.isnan(plan.energy):
         raise ValueError("plan must be one solved instance; pick from a batch with plan[i]")
+
+
+_require_one, _PER_DEVICE, _PER_INSTANCE = require_one_plan, PER_DEVICE, PER_INSTANCE
