@@ -10,7 +10,7 @@ from typing import Any
 
 from classroom._grading import Marks
 from classroom._roster import Student
-from fogmr._files import replacing
+from fogmr.files.output import replacing
 
 
 def as_text(value: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Container, Mapping
 from pathlib import Path
 
 from classroom._source import KIT, Assignment, Question, read, sources, without_solutions
-from fogmr._files import replacing
+from fogmr.files.output import replacing
 
 _SETUP = """\
 import coursework  # first, before fogmr

@@ -20,8 +20,8 @@ import pandas as pd
 
 from fogmr import __version__, experiments, figures, model
 from fogmr._arguments import count
-from fogmr._files import scratch_folder
 from fogmr.figures._style import RC
+from fogmr.files.output import scratch_folder
 
 __all__ = ["FORMAT_VERSION", "Results", "compute_tables", "read_results", "reproduce"]
 

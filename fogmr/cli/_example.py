@@ -7,7 +7,7 @@ import os
 import shlex
 
 from fogmr._display import printable
-from fogmr.files._write import suffix_of, text_output, write_workbook
+from fogmr.files.output import suffix_of, text_output, write_workbook
 
 _HEADINGS = (
     *("name", "kappa", "cycles_per_bit", "f_max (GHz)"),
@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> None:
             f"{options.file} exists: give another name, --force to replace it, or - to print"
         )
     if suffix == "xlsx":
-        write_workbook(options.file, _HEADINGS, _DEVICES)
+        write_workbook(options.file, dict(zip(_HEADINGS, zip(*_DEVICES, strict=True), strict=True)))
     else:
         with text_output(options.file) as stream:
             stream.write(_text("," if suffix == "csv" else "\t"))

@@ -18,7 +18,7 @@ from fogmr._display import printable
 from fogmr.cli._report import comparison_text, plan_text
 from fogmr.files import parse_quantity, read_fleet, write_plan
 from fogmr.files._plans import finite, setting
-from fogmr.files._write import suffix_of, text_output, whole, writable, write_text_table
+from fogmr.files.output import replacing, suffix_of, text_output, writable, write_text_table
 
 _PICTURES = ("png", "svg", "pdf")
 
@@ -151,7 +151,7 @@ def run(options: argparse.Namespace) -> None:
     with contextlib.ExitStack() as stack:  # the picture is kept only if the other file is
         if options.timeline:
             picture = _picture(plan, options.timeline)
-            stack.enter_context(whole(options.timeline)).write_bytes(picture)
+            stack.enter_context(replacing(options.timeline)).write_bytes(picture)
         if options.out:
             write(options.out)
     if options.format and not options.out:

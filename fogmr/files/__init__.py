@@ -6,8 +6,17 @@ ambiguous in it raises :class:`FileError`; what had to be assumed is told in a w
 
 from fogmr.files._plans import read_plan, write_plan
 from fogmr.files._read import read_fleet
+from fogmr.files._source import read_table
 from fogmr.files._tables import FileError
 from fogmr.files._units import parse_quantity
 from fogmr.files._write import write_fleet
 
-__all__ = ["FileError", "parse_quantity", "read_fleet", "read_plan", "write_fleet", "write_plan"]
+__all__ = [
+    "FileError",
+    "parse_quantity",
+    "read_fleet",
+    "read_plan",
+    "read_table",
+    "write_fleet",
+    "write_plan",
+]

@@ -11,7 +11,7 @@ import numpy as np
 from fogmr._arguments import choice
 from fogmr.files._names import guard
 from fogmr.files._tables import FileError, StrPath, contents, name_of
-from fogmr.files._write import rows_of, suffix_of, text_output, write_text_table
+from fogmr.files.output import rows_of, suffix_of, text_output, write_text_table
 from fogmr.model import _DEVICE_FIELDS, Fleet, Task
 from fogmr.plan import _PER_DEVICE, Plan, _require_one
 from fogmr.solvers import check, make_plan

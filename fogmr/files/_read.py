@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import re
-import warnings
 from array import array
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
@@ -13,13 +12,12 @@ import numpy as np
 
 from fogmr.files._header import Header, find_header, near_misses
 from fogmr.files._names import SUMMARY, unguard
-from fogmr.files._tables import FileError, StrPath, contents, name_of, quoted
-from fogmr.files._text import text_tables
+from fogmr.files._source import UNPAIRED_QUOTE, Source
+from fogmr.files._tables import FileError, StrPath, quoted
 from fogmr.files._values import decimal_mark, read_column
-from fogmr.files._workbook import UNCOMPUTED, workbook_tables
+from fogmr.files._workbook import UNCOMPUTED
 from fogmr.model import Fleet
 
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _BLOCK = 512
 _NUMBER = re.compile(r"\s*[-+]?[\d.,]+(?:[eE][-+]?\d+)?(?: ?[kMGm]?(?:Hz|W|dB[mW]?))?\s*")
 
@@ -54,8 +52,7 @@ def _device_rows(header: Header, rows: array[int], notes: list[FileError]) -> It
     label = header.columns["name"].position if "name" in header.columns else 0
     for row, cells in header.table.rows:
         if cells is None:
-            reason = "a quotation mark has no partner, or a cell is absurdly long"
-            raise FileError(f"{reason}; was the file cut short?", row)
+            raise FileError(UNPAIRED_QUOTE, row)
         if (line := "".join(cells).strip()) in ("", "```"):  # the fence of a pasted table
             continue
         if not rows and "---" in line and not line.strip("-: "):  # the rule under its header
@@ -182,28 +179,11 @@ def read_fleet(
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
-    if not isinstance(encoding, str | None):
-        raise ValueError(f"encoding must be a name such as 'cp1252', got {encoding!r}")
-    notes: list[FileError] = []
-    file = name_of(source)
-    try:
-        data = contents(source)
-        if data.startswith(_OLD_OFFICE):
-            raise FileError("this is an .xls file, or has a password: save it as plain xlsx or CSV")
-        is_workbook = data.startswith(b"PK\x03\x04")
-        if sheet is not None and not is_workbook:
-            raise FileError(f"there is no sheet {sheet!r}: this is not an xlsx workbook")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            header = find_header(
-                workbook_tables(data, sheet) if is_workbook else text_tables(data, encoding, notes)
-            )
-            file += f", sheet {header.table.sheet!r}" * is_workbook
-            arguments = _arguments(header, decimal, notes)
-    except FileError as error:
-        raise FileError(error.reason, error.row, error.column, file) from error.__cause__
-    for note in notes:
-        warnings.warn(str(FileError(note.reason, note.row, note.column, file)), stacklevel=2)
+    file = Source(source, encoding, sheet)
+    with file.reporting():
+        header = find_header(file.tables())
+        file.settle_on(header.table)
+        arguments = _arguments(header, decimal, file.notes)
     given = {"bandwidth": bandwidth, "noise_density": noise_density}
     arguments |= {name: value for name, value in given.items() if value is not None}
     return Fleet(**arguments)

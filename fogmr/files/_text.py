@@ -91,9 +91,10 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[str]
         except csv.Error:
             yield row, None
             continue
-        # Two stray quotation marks pair up, and swallow the devices between them.
+        # Two stray quotation marks pair up, and swallow a row's worth of separators.
         swallowed = reader.line_num > start + 1 and any(
-            cell.count(separator) >= 5 and re.search("[\r\n]", cell) for cell in cells
+            cell.count(separator) >= max(5, len(cells) - 1) and re.search("[\r\n]", cell)
+            for cell in cells
         )
         yield row, None if swallowed else cells
 
@@ -101,6 +102,8 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[str]
 def text_tables(data: bytes, encoding: str | None, notes: list[FileError]) -> Iterator[Table]:
     """The text, cut at each separator that it may use."""
     encoding = _encoding(data, encoding, notes)
+    if not encoding.lower().startswith(("utf-16", "utf-32", "utf_16", "utf_32")):
+        data = data.rstrip(b"\x1a")  # the end-of-file mark that some Windows programs add
 
     def lines() -> Iterator[str]:
         return io.TextIOWrapper(io.BytesIO(data), encoding, newline="")

@@ -39,6 +39,8 @@ def _shown_unit(number_format: str) -> str:
 
 
 def _text(cell: Any) -> str:
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
+        return f"{STORED}{cell.value:0{len(cell.number_format)}}"  # an ID with leading zeros
     if type(cell.value) in (int, float):
         return f"{STORED}{cell.value!r}{_shown_unit(cell.number_format)}"
     return "" if cell.value is None else str(cell.value)

@@ -13,7 +13,7 @@ from pybtex.style.formatting.unsrt import Style
 from book._tooling import project
 from book._tooling.notebooks.plain import Converter
 from book._tooling.run.chapter import Chapter
-from fogmr._files import replacing
+from fogmr.files.output import replacing
 
 _NOTE = """\
 *A chapter of "{title}". It needs only the `fogmr` package. The numbers in its text were computed \

@@ -12,7 +12,7 @@ import pandas as pd
 
 from book._tooling.project import ROOT
 from book._tooling.run.chapter import Chapter
-from fogmr._files import replacing
+from fogmr.files.output import replacing
 
 FOLDER = ROOT / "tests" / "reference"
 # Wide enough for another platform's rounding, and far below the effect of any wrong formula.

@@ -20,7 +20,7 @@ import fogmr
 from book._tooling.project import BUILD, BookError
 from book._tooling.run import kernel
 from book._tooling.run.chapter import Chapter, Step
-from fogmr._files import replacing
+from fogmr.files.output import replacing
 
 CACHE = BUILD / "executed"
 PACKAGE = Path(fogmr.__file__).parent
