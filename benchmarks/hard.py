@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 import fogmr
-from fogmr.model import _DEVICE_FIELDS
 
 SIZES = (1, 2, 3, 5, 10, 30, 100)
 
@@ -26,11 +25,12 @@ def draw(
     # Each parameter moves by up to 100 times either way; in some fleets, by exactly that.
     table = fogmr.Fleet.random(n_devices, size, rng)
     reach, corners = rng.choice([0.0, 1.0, 2.0, 2.0], (size, 1)), rng.random((size, 1)) < 0.2
+    table = table.replace(bandwidth=np.full(shape, table.bandwidth))
     values: dict[str, Any] = {}
-    for name in _DEVICE_FIELDS:
+    for name, drawn in table.arrays().items():
         move = rng.uniform(-1, 1, shape)
         exponent = reach * np.where(corners, np.sign(move), move)
-        values[name] = getattr(table, name) * 10**exponent
+        values[name] = drawn * 10**exponent
     values["p_circuit"][sometimes(0.15)] = 0.0
     if n_devices > 1 and scheme.chooses_split:
         values["gain"][:, 1:][sometimes(0.03)[:, 1:]] = 0.0
@@ -48,8 +48,9 @@ def draw(
     # Without a cap on power, energy outgrows any float well before max_load (and NoOpt's is
     # infinite). There the load is a fraction of what a signal-to-noise ratio of 1e200 carries.
     unlimited = sometimes(0.15 * scheme.chooses_power)
-    noise = table.noise_density * table.bandwidth / np.maximum(values["gain"], 1e-30)
-    fleet = table.replace(**values | {"p_max": np.where(unlimited, 1e200 * noise, values["p_max"])})
+    fleet = table.replace(**values)
+    noise = fleet.noise_density * fleet.bandwidth / np.maximum(fleet.gain, 1e-30)
+    fleet = fleet.replace(p_max=np.where(unlimited, 1e200 * noise, fleet.p_max))
     load = fraction * fogmr.max_load(fleet, deadline, beta, scheme)
     fleet = fleet.replace(p_max=np.where(unlimited, np.inf, values["p_max"]))
     return fleet, fogmr.Task(load, deadline, beta)

@@ -79,6 +79,10 @@ def _run(job: tuple[str, int, int, int, fogmr.Scheme, int]) -> Tally:
         return examine(*hard.draw(n_devices, size, scheme, rng), scheme, method)
     # Table I, at the two values of beta in the book, from a thousandth of max_load up to it.
     fleet = fogmr.Fleet.random(n_devices, size, rng)
+    if number % 2:  # every other batch has bandwidths up to ten times from Table I's
+        fleet = fleet.replace(
+            bandwidth=fleet.bandwidth * 10 ** rng.uniform(-1, 1, fleet.gain.shape)
+        )
     deadline, beta = rng.uniform(0.1, 1.0, size), rng.choice([1e-5, 1e-4], size)
     fraction = np.where(rng.random(size) < 0.5, rng.random(size), 10 ** rng.uniform(-3, 0, size))
     load = fraction * fogmr.max_load(fleet, deadline, beta, scheme)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import operator
 import reprlib
+import warnings
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -25,6 +27,14 @@ def refuse_oversize(name: str, shape: tuple[int, ...]) -> None:
             f"{name} has shape {shape}, which is {math.prod(shape):,} values; the limit for one "
             f"call is {SIZE_LIMIT:,} (devices times instances). Work through it in batches."
         )
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's own line, however deep in the package the cause is found."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("fogmr", "dataclasses"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def _is_real(value: Any) -> bool:

@@ -5,9 +5,12 @@ from __future__ import annotations
 import decimal
 import html
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_ROWS = 20
 
@@ -36,6 +39,20 @@ def summary(arrays: Mapping[str, Any]) -> dict[str, Any]:
         name: [statistic(a) if a.size else np.nan for a in present]
         for name, statistic in statistics.items()
     }
+
+
+def device_frame(
+    columns: Mapping[str, Any], shape: tuple[int, ...], names: Sequence[str] | None
+) -> pd.DataFrame:
+    """A data frame with a row for each device, from columns that broadcast to ``(..., N)``."""
+    import pandas as pd  # `import fogmr` loads NumPy alone
+
+    *batch, n_devices = shape
+    index = pd.Index(list(names) if names else range(1, n_devices + 1), name="device")
+    if batch:
+        axes = ["instance"] if len(batch) == 1 else [f"instance_{k}" for k in range(len(batch))]
+        index = pd.MultiIndex.from_product([*map(range, batch), index], names=[*axes, "device"])
+    return pd.DataFrame({n: np.broadcast_to(c, shape).flatten() for n, c in columns.items()}, index)
 
 
 class Tabular:

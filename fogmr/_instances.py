@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fogmr import formulas
 from fogmr._arguments import Array, common_shape, real_array, refuse_oversize, spread
-from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
+from fogmr.model import Fleet, Scheme, Task
 
 CHUNK_DEVICES = 100_000
 # glibc hands a chunk's temporaries back to the system, only to fault them in again for the next,
@@ -55,8 +55,8 @@ class Instances:
     def __init__(self, batch: Batch, rows: slice | NDArray[np.intp]) -> None:
         self.scheme = batch.scheme
         self.bandwidth, self.noise_density = batch.fleet.bandwidth, batch.fleet.noise_density
-        for name in _DEVICE_FIELDS:
-            setattr(self, name, batch.cut(getattr(batch.fleet, name), rows))
+        for name, array in batch.fleet.arrays().items():
+            setattr(self, name, batch.cut(array, rows))
         for name in ("load", "deadline", "beta"):
             setattr(self, name, batch.cut(getattr(batch.task, name)[..., None], rows, width=1))
         self._shares = None if batch.shares is None else batch.cut(batch.shares, rows)

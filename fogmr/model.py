@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from types import MappingProxyType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,9 +21,13 @@ from fogmr._arguments import (
     real_array,
     refuse_oversize,
     spread,
+    warn,
 )
-from fogmr._display import Tabular, summary
+from fogmr._display import Tabular, device_frame, summary
 from fogmr._records import Batched
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["BANDWIDTH", "MEAN_GAIN", "NOISE_DENSITY", "TABLE_I", "Fleet", "Scheme", "Task"]
 
@@ -83,12 +87,26 @@ class Scheme(StrEnum):
         return self is not Scheme.NOOPT
 
 
+def _warn_of_columns(arrays: Mapping[str, Array], shape: tuple[int, ...]) -> None:
+    """Warn if N by N devices come only from columns of N values beside flat lists of N."""
+    n, shapes = shape[-1], {array.shape for array in arrays.values()}
+    if shape == (n, n) and (n,) in shapes and shape not in shapes:
+        columns = " and ".join(name for name, array in arrays.items() if array.shape == (n, 1))
+        warn(
+            f"the shape ({n}, 1) of {columns}, beside parameters shaped ({n},), makes a batch of "
+            f"{n} fleets. For one fleet with a value for each device, pass np.ravel(values). If "
+            f"you mean the batch, pass np.broadcast_to(values, ({n}, {n}))."
+        )
+
+
 @dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
 class Fleet(Batched, Tabular):
     """N devices around one access point, or a batch of such fleets.
 
-    The six device parameters are arrays shaped ``(N,)`` or ``(..., N)`` that broadcast against
-    each other, so a scalar stands for every device. ``fleet[i]`` picks from a batch.
+    The six device parameters and `bandwidth` are arrays shaped ``(N,)`` or ``(..., N)`` that
+    broadcast against each other, so a scalar stands for every device. ``fleet[i]`` picks from a
+    batch. A column shaped ``(N, 1)`` beside parameters shaped ``(N,)`` makes a batch of N fleets,
+    with a warning, as that is seldom meant.
 
     Args:
         kappa: Effective capacitance; a processor at frequency f draws ``kappa * f**3`` watts.
@@ -99,7 +117,7 @@ class Fleet(Batched, Tabular):
             is shuffled. It still runs Reduce.
         p_max: Highest transmit power, in W; may be infinite.
         p_circuit: Power that the radio draws while it is on, in W; may be zero.
-        bandwidth: Each device's bandwidth, in Hz.
+        bandwidth: Each device's bandwidth, in Hz. One number for all stays a float.
         noise_density: Noise power spectral density at the access point, in W/Hz.
         names: A name for each device, for tables and plots.
     """
@@ -110,7 +128,7 @@ class Fleet(Batched, Tabular):
     gain: Array
     p_max: Array
     p_circuit: Array
-    bandwidth: float
+    bandwidth: float | Array
     noise_density: float
     names: tuple[str, ...] | None
 
@@ -122,7 +140,7 @@ class Fleet(Batched, Tabular):
         gain: ArrayLike,
         p_max: ArrayLike,
         p_circuit: ArrayLike,
-        bandwidth: float = BANDWIDTH,
+        bandwidth: ArrayLike = BANDWIDTH,
         noise_density: float = NOISE_DENSITY,
         names: Sequence[str] | None = None,
     ) -> None:
@@ -133,15 +151,18 @@ class Fleet(Batched, Tabular):
             "gain": real_array("gain", gain, zero=True),
             "p_max": real_array("p_max", p_max, inf=True),
             "p_circuit": real_array("p_circuit", p_circuit, zero=True),
+            "bandwidth": real_array("bandwidth", bandwidth),
         }
         for name, array in arrays.items():
             if array.shape[-1:] == (0,):
                 raise ValueError(f"{name} is empty (shape {array.shape}): a fleet needs a device")
         shape = common_shape(**{name: array.shape for name, array in arrays.items()}) or (1,)
         refuse_oversize("fleet", shape)
+        _warn_of_columns(arrays, shape)
+        if not arrays["bandwidth"].ndim:
+            vars(self)["bandwidth"] = float(arrays.pop("bandwidth"))
         vars(self).update({name: spread(array, shape) for name, array in arrays.items()})
-        for name, value in (("bandwidth", bandwidth), ("noise_density", noise_density)):
-            vars(self)[name] = number(name, value)
+        vars(self)["noise_density"] = number("noise_density", noise_density)
         if names is not None and (
             isinstance(names, str) or np.shape(np.array(names, object)) != shape[-1:]
         ):
@@ -227,6 +248,18 @@ class Fleet(Batched, Tabular):
         """A copy with some arguments changed."""
         return dataclasses.replace(self, **changes)
 
+    def to_frame(self) -> pd.DataFrame:
+        """The parameters in SI units, with a row for each device and a column for each argument.
+
+        The index, ``device``, holds the names or counts from 1. A batch has ``instance`` before
+        it, which counts from 0 like ``fleet[i]``; or ``instance_0``, ``instance_1`` and so on.
+
+        >>> float(Fleet.example().to_frame().loc[2, "f_max"])
+        3000000000.0
+        """
+        columns = {n: getattr(self, n) for n in (*DEVICE_FIELDS, "bandwidth", "noise_density")}
+        return device_frame(columns, self.gain.shape, self.names)
+
     def _pick(self, index: tuple[Any, ...]) -> Self:
         return self.replace(**{name: array[*index, :] for name, array in self.arrays().items()})
 
@@ -237,15 +270,13 @@ class Fleet(Batched, Tabular):
         return self.names or range(1, self.n_devices + 1)
 
     def _table(self) -> tuple[str, Mapping[str, Any]]:
-        units = ("", "", " [Hz]", "", " [W]", " [W]")
-        columns = {n + u: getattr(self, n) for n, u in zip(DEVICE_FIELDS, units, strict=True)}
-        title = (
-            f"N = {self.n_devices}, bandwidth {self.bandwidth:g} Hz, "
-            f"noise density {self.noise_density:g} W/Hz"
-        )
+        units = {"f_max": " [Hz]", "p_max": " [W]", "p_circuit": " [W]", "bandwidth": " [Hz]"}
+        columns = {name + units.get(name, ""): array for name, array in self.arrays().items()}
+        shared = "" if np.ndim(self.bandwidth) else f"bandwidth {self.bandwidth:g} Hz, "
+        title = f"N = {self.n_devices}, {shared}noise density {self.noise_density:g} W/Hz"
         if self.shape:
             return f"Fleets in a batch of shape {self.shape}: {title}", summary(columns)
-        return f"Fleet: {title}", {"device": self._labels()} | columns
+        return f"Fleet: {title}", {"device": self.labels} | columns
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)

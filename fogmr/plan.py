@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fogmr._arguments import Array, spread
-from fogmr._display import Tabular, summary
+from fogmr._display import Tabular, device_frame, summary
 from fogmr._records import Batched, ReadOnly
 from fogmr.model import Fleet, Scheme, Task
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["Plan"]
 
@@ -92,6 +95,16 @@ class Plan(Batched, ReadOnly, Tabular):
         if self.shares is None or (self.shares == self.shares[..., :1]).all():
             return self.scheme.label
         return _WITH_SHARES[self.scheme]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The plan in SI units, with a row for each device, indexed as :meth:`Fleet.to_frame` is.
+
+        The columns are the attributes from `load` to `rate_price`, with `t_reduce` and `feasible`
+        repeated for each device. `energy` is left out, being the sum of the three `e_` columns.
+        """
+        columns = {name: getattr(self, name) for name in PER_DEVICE}
+        columns |= {n: np.expand_dims(getattr(self, n), -1) for n in ("t_reduce", "feasible")}
+        return device_frame(columns, self.load.shape, self.fleet.names)
 
     def _pick(self, index: tuple[Any, ...]) -> Self:
         def of_instances(array: Any) -> Any:

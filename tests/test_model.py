@@ -45,7 +45,9 @@ def test_bad_values_name_their_argument(name, bad):
         ({"gain": [1j, 2j]}, "power gain"),
         ({"gain": np.ma.array([1, 2], mask=[0, 1])}, "gain has masked"),
         (dict.fromkeys(GOOD, ()), "kappa is empty"),
-        ({"bandwidth": [1, 2]}, "bandwidth must be one number"),
+        ({"bandwidth": [1, 2, 3]}, r"shapes do not match.*bandwidth \(3,\)"),
+        ({"bandwidth": [1, 0]}, "bandwidth must be positive and finite, got 0.0 at index 1"),
+        ({"noise_density": [1, 2]}, "noise_density must be one number"),
         ({"names": ["only one"]}, "names"),
         ({"names": 2}, "names"),
         ({"gain": np.broadcast_to(1.0, (10**9, 2))}, "gain has shape.*limit"),
@@ -191,3 +193,63 @@ def test_a_loop_over_one_instance_is_an_error_rather_than_empty():
 
 def test_extreme_values_show_without_warnings():
     assert "1.7e+308" in repr(Task([1e308, 1.7e308], 1, 0))
+
+
+def test_one_bandwidth_stays_a_float_and_more_broadcast():
+    assert type(Fleet(**GOOD, bandwidth=np.array(2e4)).bandwidth) is float
+    assert type(Fleet.random(2, size=3, rng=0)[0].bandwidth) is float
+    fleets = Fleet(**GOOD, bandwidth=[[1e4], [2e4], [3e4]])
+    assert fleets.shape == (3,)
+    assert pickle.loads(pickle.dumps(fleets))[1].bandwidth.tolist() == [2e4, 2e4]
+    assert "bandwidth [Hz]" in repr(fleets[1])
+    assert Fleet(1e-27, 1000, 2e9, 1e-3, 0.02, 0.01, bandwidth=[1e4, 2e4]).n_devices == 2
+
+
+@pytest.mark.parametrize("name", [*GOOD, "bandwidth"])
+def test_a_column_beside_flat_lists_warns_at_the_callers_line(name):
+    column = {name: [[0.5], [1.0]]}
+    for build in (lambda: Fleet(**GOOD | column), lambda: Fleet(**GOOD).replace(**column)):
+        with pytest.warns(UserWarning, match=rf"\(2, 1\) of {name}.*batch of 2") as caught:
+            assert build().shape == (2,)
+        assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_batches_that_look_meant_do_not_warn():
+    square = Fleet(**GOOD | {"gain": np.broadcast_to([[1.0], [2.0]], (2, 2))})
+    assert square.replace(p_max=[[1.0], [2.0]], f_max=[1e9, 2e9]).shape == (2,)
+    assert Fleet(**GOOD | {"gain": np.ones((3, 1))}).shape == (3,)
+    assert Fleet.random(1, size=2, rng=0).shape == (2,)
+    assert Fleet.random(1, rng=0).replace(gain=[[1.0]]).shape == (1,)
+
+
+def test_frames_have_a_row_for_each_device():
+    fleet = Fleet(**GOOD, bandwidth=[1e4, 2e4], names=["a", "b"])
+    plan = fogmr.solve(fleet, Task(**TASK))
+    assert list(fleet.to_frame()) == [*GOOD, "bandwidth", "noise_density"]
+    for thing in (fleet, plan):
+        frame = thing.to_frame()
+        assert (frame.index.name, list(frame.index)) == ("device", ["a", "b"])
+        for name, column in frame.items():
+            np.testing.assert_array_equal(column, getattr(thing, name))
+    assert plan.to_frame().filter(regex="^e_").sum().sum() == pytest.approx(plan.energy)
+
+
+def test_the_frame_of_a_batch_stacks_its_instances():
+    fleets = Fleet.random(4, size=3, rng=0)
+    plans = fogmr.solve(fleets, Task([[1e4], [1e9]], 0.1, 1e-4), on_infeasible="nan")
+    assert fleets.to_frame().index.names == ["instance", "device"]
+    assert fleets.to_frame().loc[2].equals(fleets[2].to_frame())
+    assert plans.to_frame().index.names == ["instance_0", "instance_1", "device"]
+    for index in ((0, 2), (1, 0)):
+        assert plans.to_frame().loc[index].equals(plans[index].to_frame())
+    assert fleets[:0].to_frame().empty
+
+
+def test_a_plan_with_unequal_shares_is_not_called_blind(fleet):
+    def plan(scheme, shares):
+        return fogmr.solve(fleet, Task(**TASK), scheme, shares=shares)
+
+    assert plan("blind", None).label == plan("blind", [2, 2, 2, 2]).label == "Blind"
+    assert plan("blind", [1, 2, 3, 4]).label == "Own shares"
+    assert "Blind" not in repr(plan("blind-nodfs", [1, 2, 3, 4]))

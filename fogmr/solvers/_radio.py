@@ -80,9 +80,7 @@ class Radios(NamedTuple):
     @classmethod
     def of(cls, instances: Instances) -> Radios:
         noise = instances.noise_density * instances.bandwidth / instances.gain
-        airtime = np.repeat(
-            instances.alpha * (math.log(2) / instances.bandwidth), noise.shape[1], 1
-        )
+        airtime = instances.alpha * np.full(noise.shape, math.log(2) / instances.bandwidth)
         p_top, top = instances.p_max, instances.top_rate * (math.log(2) / instances.bandwidth)
         if not top.max() < MOST_NATS:
             p_top = np.where(top < MOST_NATS, p_top, noise * math.expm1(MOST_NATS))

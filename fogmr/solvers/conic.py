@@ -21,7 +21,7 @@ from fogmr._arguments import Array
 from fogmr._instances import Batch, Instances
 from fogmr.errors import SolverError
 from fogmr.formulas import compute_energy, shuffle_energy
-from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
+from fogmr.model import Fleet, Scheme, Task
 from fogmr.plan import Plan
 from fogmr.solvers._certificate import reduce_energy
 from fogmr.solvers._check import check
@@ -261,7 +261,7 @@ def _solve_rows(batch: Batch, instances: Instances, rows: Any) -> Decisions:
     """One model after another, for `fogmr.solve`."""
     plans = []
     for i, row in enumerate(rows):
-        fleet = batch.fleet.replace(**{n: getattr(instances, n)[i] for n in _DEVICE_FIELDS})
+        fleet = batch.fleet.replace(**{n: getattr(instances, n)[i] for n in batch.fleet.arrays()})
         task = Task(instances.load[i, 0], instances.deadline[i, 0], instances.beta[i, 0])
         shares = None if batch.shares is None else instances.shares[i]
         try:

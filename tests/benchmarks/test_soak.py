@@ -15,6 +15,7 @@ def test_the_soak_counts_each_failure():
 def test_hard_instances_span_the_stated_range():
     fleets, task = hard.draw(3, 5000, fogmr.Scheme.OPT, np.random.default_rng(0))
     assert fleets.f_max.min() < 1.1e7 < 2.9e11 < fleets.f_max.max()
+    assert fleets.bandwidth.min() < 160 < 1.4e6 < fleets.bandwidth.max()
     assert task.deadline.min() < 1.1e-3 < 90 < task.deadline.max()
     assert (task.beta.min(), task.beta.max(), task.load.min()) == (0, 0.5, 0)
     assert (fleets.gain.min(), fleets.p_circuit.min(), fleets.p_max.max()) == (0, 0, np.inf)

@@ -49,19 +49,20 @@ def bound_in_fifty_digits(plan):
     mp, fleet, scheme = mpmath.mpf, plan.fleet, plan.scheme
     total, deadline, beta = (mp(x) for x in (plan.task.load, plan.task.deadline, plan.task.beta))
     columns = (fleet.kappa, fleet.cycles_per_bit, fleet.f_max, fleet.gain, fleet.p_max)
-    rows = [[*map(mp, row)] for row in zip(*columns, fleet.p_circuit, plan.time_price, strict=True)]
+    columns += (fleet.p_circuit, plan.time_price, fleet.bandwidth)
+    rows = [[*map(mp, row)] for row in zip(*columns, strict=True)]
     costs = []
-    for kappa, c, f_max, gain, p_max, p_circuit, nu in rows:
+    for kappa, c, f_max, gain, p_max, p_circuit, nu, bandwidth in rows:
         f = min(mpmath.cbrt(nu / 2 / kappa), f_max) if scheme.chooses_frequency else f_max
         cost = (kappa * c * f**2 + nu * c / f) if f else 0
         if beta and len(rows) > 1 and not gain:
             cost = mpmath.inf
         elif beta and len(rows) > 1:
-            g = mp(fleet.noise_density) * fleet.bandwidth / gain
+            g = mp(fleet.noise_density) * bandwidth / gain
             q = (p_circuit + nu) / g + mp(10) ** -44
             best = g * mpmath.expm1(1 + mpmath.lambertw((q - 1) / mpmath.e).real)
             p = min(best, p_max) if scheme.chooses_power else p_max
-            rate = fleet.bandwidth * mpmath.log1p(p / g) / mpmath.log(2)
+            rate = bandwidth * mpmath.log1p(p / g) / mpmath.log(2)
             cost += (len(rows) - 1) * beta * (p_circuit + nu + p) / rate
         costs.append(cost)
     prices, bits = sum(row[6] for row in rows), beta * total

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fogmr
-from fogmr.model import _DEVICE_FIELDS
 
 MIDDLE = np.array([5e-28, 1000, 2e9, 1e-3, 0.0175, 0.0175])
 SLACK = 1 + 2e-8  # two certified gaps
@@ -58,7 +57,7 @@ def test_energy_grows_with_load_and_falls_with_deadline(instance, factor):
 def test_reordering_devices_reorders_the_plan(instance, random):
     fleet, task, scheme = instance
     order = random.sample(range(fleet.n_devices), fleet.n_devices)
-    shuffled = fleet.replace(**{name: getattr(fleet, name)[order] for name in _DEVICE_FIELDS})
+    shuffled = fleet.replace(**{name: array[order] for name, array in fleet.arrays().items()})
     plan, other = fogmr.solve(fleet, task, scheme), fogmr.solve(shuffled, task, scheme)
     assert other.energy == pytest.approx(plan.energy, rel=1e-10, abs=0)
     np.testing.assert_allclose(other.load, plan.load[order], rtol=1e-6, atol=1e-9 * task.load)
