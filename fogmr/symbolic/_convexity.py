@@ -133,7 +133,8 @@ def curvature(function: Any, variables: Iterable[Any]) -> Curvature:
 def lemma_2(*, e_shuffle: Any = s.e_shuffle, carried: Any = s.carried) -> Derivation:
     """Prove (P2) convex: each energy and each inequality is convex, and (1) is affine.
 
-    The result of each step is a Hessian, in those variables that the function holds.
+    The result of each step is a Hessian, in those variables that the function holds. So the
+    proof covers positive times, as the paper's does; zero times follow by continuity.
 
     Args:
         e_shuffle: The Shuffle energy to test.

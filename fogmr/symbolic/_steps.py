@@ -81,8 +81,9 @@ class Derivation:
         return "\n  ".join([self._heading(), *map(str, self.steps)])
 
     def _heading(self) -> str:
-        checks = sum(step.holds is not None for step in self.steps)
-        return f"{self.title}: {checks - len(self.failures)} of {checks} checks proved"
+        # No count: checks differ too much in weight, and one that fails sinks the lemma.
+        verdict = "proved" if self.holds else f"not proved, at {'; '.join(self.failures)}"
+        return f"{self.title}: {verdict}"
 
     def _repr_latex_(self) -> str:
         rows = [row for step in self.steps for row in step._rows()]

@@ -79,9 +79,15 @@ def _phase(
             compare(f"profit, {case}", -a_second.xreplace(found), profit.xreplace(found), region),
         ]
 
-    for case, tight, sign in (("at a loss", no_time, -1), ("at a profit", all_time, 1)):
-        (best,) = sp.solve(bounds[tight].subs(time, x := sp.Dummy()), x)
-        steps.append(compare(f"{time_name}, {case}", best, claims[time_name], {s.rho: sign * _U}))
+    # The sign of rho and slackness fix the time, or leave it free. Here it may be zero.
+    t = sp.Dummy(nonnegative=True)
+    slackness = [y * bounds[y].subs(time, t) for y in (no_time, all_time)]
+    for case, rho in {"at a loss": -_U, "breaking even": sp.S.Zero, "at a profit": _U}.items():
+        conditions = [all_time - no_time - rho, *slackness]
+        solutions = sp.solve(conditions, (no_time, all_time, t), dict=True)
+        times = {solution.get(t, time) for solution in solutions}
+        (best,) = {time} if time in times else times
+        steps.append(compare(f"{time_name}, {case}", best, claims[time_name], {s.rho: rho}))
     return tuple(steps)
 
 

@@ -56,6 +56,18 @@ WRONG = {
         {"blind_capacity": (s.N - 1) * printed.device_capacity},
         "capacity",
     ),
+    "the best device alone": (lemma_1, {"over_devices": sp.Max}, "sum over the devices"),
+    "the strongest sets the share": (lemma_6, {"over_devices": sp.Max}, "minimum over the devices"),
+    "the mean sets the share": (
+        lemma_6,
+        {"over_devices": lambda one, other: (one + other) / 2},
+        "minimum over the devices",
+    ),
+    "the first device sets the share": (
+        lemma_6,
+        {"over_devices": lambda first, second: first},
+        "minimum over the devices",
+    ),
     "(P1)'s energy": (lemma_2, {"e_shuffle": s.t_shuffle * s.p}, "Shuffle energy"),
     "(P1)'s rate": (lemma_2, {"carried": s.t_shuffle * s.rate}, "rate constraint"),
     "cube root for square root": (
@@ -88,6 +100,16 @@ WRONG = {
         lemma_3,
         {"map_time": printed.map_time.subs(s.rho, -s.rho)},
         "time (20), at a loss",
+    ),
+    "never works without a profit": (
+        lemma_3,
+        {"map_time": sp.Piecewise((s.tau, s.rho > 0), (0, True))},
+        "time (20), breaking even",
+    ),
+    "sends for ever when breaking even": (
+        lemma_4,
+        {"shuffle_time": sp.Piecewise((0, s.rho < 0), (s.tau, True))},
+        "time (24), breaking even",
     ),
     "noise adds power": (
         lemma_4,
@@ -123,6 +145,14 @@ def test_a_wrong_formula_fails_at_the_step_that_it_concerns(lemma, claim, step):
     assert step in derivation.failures
 
 
+def test_the_weakest_devices_share_leaves_the_others_time_to_spare():
+    *tight, spare, rate = lemma_6()["every device can take that share, or less"]
+    assert [*tight, rate] == [0, 0, 0]
+    symbols = {x.name: x for x in spare.free_symbols}
+    # A device twice as fast, on the whole share, needs half of the time that Reduce leaves.
+    assert spare.subs({symbols["u"]: 1, symbols["z"]: 0}) == -symbols["v"] / 2
+
+
 def test_a_right_formula_in_another_form_is_accepted():
     window = s.tau - s.shortest_reduce
     assert lemma_1(device_capacity=window / (s.c / s.f_max + s.alpha / s.r_max)).holds
@@ -135,7 +165,7 @@ def test_a_derivation_is_immutable_and_shows_every_step():
     with pytest.raises(TypeError):
         derivation.residuals["time (26), free"] = 1
     for shown in (repr(derivation), derivation._repr_latex_()):
-        assert "6 of 7 checks proved" in shown
+        assert "Lemma 5: not proved, at time (26), at the deadline" in shown
         assert all(step.name in shown for step in derivation.steps)
     assert "not proved" in derivation.steps[-1]._repr_latex_()
 
