@@ -36,6 +36,10 @@ _EXPERIMENTS: dict[int, Callable[..., pd.DataFrame]] = {
     7: experiments.participation,
     8: experiments.energy_against_deadline,
 }
+_SETTINGS = {
+    *("n_devices", "load", "load_fractions", "deadline", "deadlines", "beta"),
+    *("same_fleets", "samples"),
+}
 # Without dates in them, the same pictures are the same bytes.
 _PICTURES: dict[str, dict[str, None]] = {
     "png": {},
@@ -96,7 +100,7 @@ def _manifest(seed: int, tables: Mapping[int, pd.DataFrame], files: Mapping[str,
         settings[f"figure-{number}"] = {
             name: parameter.default
             for name, parameter in inspect.signature(experiment).parameters.items()
-            if name not in ("seed", "executor", "progress")
+            if name in _SETTINGS
         }
         if "feasible_share" in tables[number]:
             points = tables[number][["n_devices", "deadline", "feasible_share"]]

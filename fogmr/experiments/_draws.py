@@ -1,7 +1,7 @@
-"""Table I's fleets by the million, for questions of time alone.
+"""Where random fleets come from: any population, and Table I by the million.
 
-Capacity depends on four of a device's six parameters, so only those are drawn. This is the one
-fast path beside :func:`fogmr.max_load`, and the tests hold the two together. It works in place
+Capacity depends on four of a device's six parameters, so `Block` draws only those. It is the
+one fast path beside :func:`fogmr.max_load`, and the tests hold the two together. It works in place
 on blocks that fit the cache, with a row for each device, so that a fleet's first devices are a
 smaller fleet and sums over devices run along whole rows.
 """
@@ -9,13 +9,17 @@ smaller fleet and sums over devices run along whole rows.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
 from fogmr import formulas
 from fogmr._arguments import Array, refuse_oversize
-from fogmr.model import BANDWIDTH, MEAN_GAIN, NOISE_DENSITY, TABLE_I
+from fogmr.model import BANDWIDTH, MEAN_GAIN, NOISE_DENSITY, TABLE_I, Fleet
+
+Population = Callable[[int, int, np.random.Generator], Fleet]
 
 _BLOCK_DEVICES = 50_000
 _UNIFORM = ("cycles_per_bit", "f_max", "p_max")
@@ -40,8 +44,25 @@ def block_size(n_devices: int) -> int:
     return max(1, _BLOCK_DEVICES // n_devices)
 
 
+def draw(population: Population, n_devices: int, size: int, rng: np.random.Generator) -> Fleet:
+    """Ask `population` for a batch, and check that it is the one asked for."""
+    if not callable(population):
+        raise ValueError(
+            "population must be a function of (n_devices, size, rng), like fogmr.Fleet.random; "
+            f"got {type(population).__name__}"
+        )
+    fleets = population(n_devices, size, rng)
+    if not isinstance(fleets, Fleet) or fleets.gain.shape != (size, n_devices):
+        got = f"shape {fleets.gain.shape}" if isinstance(fleets, Fleet) else type(fleets).__name__
+        raise ValueError(
+            "population must return a fogmr.Fleet with parameters shaped (size, n_devices), "
+            f"here {(size, n_devices)}; got {got}"
+        )
+    return fleets
+
+
 class Block:
-    """Room for `size` fleets, which `draw` fills again and again. Arrays are (N, size)."""
+    """Room for `size` of Table I's fleets, which `draw` refills. Arrays are (N, size)."""
 
     def __init__(self, n_devices: int, size: int) -> None:
         self.parameters = {name: np.empty((n_devices, size)) for name in (*_UNIFORM, "gain")}
@@ -63,6 +84,11 @@ class Block:
         nats *= 1 / (NOISE_DENSITY * BANDWIDTH)
         np.log1p(nats, out=nats)
         np.divide(math.log(2) / BANDWIDTH, nats, out=self._send)
+
+    def fleets(self, chosen: Any = slice(None)) -> Fleet:
+        """Copies of the chosen fleets, with stand-ins for the two parameters that are not drawn."""
+        drawn: dict[str, Any] = {name: values.T[chosen] for name, values in self.parameters.items()}
+        return Fleet(kappa=1.0, p_circuit=0.0, **drawn)
 
     def throughput(self, n_devices: int, beta: float) -> tuple[Array, Array]:
         """`max_load` for each second of deadline, of the first devices: Opt's and Blind's."""

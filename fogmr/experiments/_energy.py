@@ -1,74 +1,159 @@
-"""Figures 6 and 8: energy for each bit of load, over fleets that every scheme can use."""
+"""Figures 6 and 8, and their like: energy for each bit of load against one parameter."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fogmr._arguments import Array, count, number
-from fogmr.experiments._running import DEVICES_IN_A_PLAN, fleet_sizes, grid, run
-from fogmr.experiments._sampling import feasible_fleets
+from fogmr._arguments import choice, count, number
+from fogmr.experiments._draws import Population
+from fogmr.experiments._running import fleet_sizes, grid, has_own_code, run
+from fogmr.experiments._sampling import FeasibleFleets, Point, feasible_at
+from fogmr.experiments._schemes import (
+    Outcomes,
+    OwnScheme,
+    Schemes,
+    failures,
+    named,
+    outcomes,
+    warn_of_failures,
+)
 from fogmr.experiments._tables import mean_interval, rows, table
-from fogmr.model import _DEVICE_FIELDS, Fleet, Scheme, Task
-from fogmr.solvers import solve
+from fogmr.model import DEVICE_FIELDS, Fleet, Scheme, Task
 
 _QUANTITIES = [f"{phase}energy_per_bit" for phase in ("", "map_", "shuffle_", "reduce_")]
-
-
-class _Points(NamedTuple):
-    """Points of one fleet size that are solved together, since small batches are slow."""
-
-    n_devices: int
-    deadlines: list[float]
-    screening_deadlines: list[float]  #: those at which the fleets must be feasible
-
-
-def _energies(fleets: Fleet, task: Task, scheme: Scheme) -> Array:
-    """Joules for a bit, shaped (points, fleets, `_QUANTITIES`)."""
-    step, found = max(1, DEVICES_IN_A_PLAN // fleets.n_devices), []
-    for start in range(0, fleets.shape[1], step):
-        plan = solve(fleets[:, start : start + step], task, scheme)
-        phases = (energy.sum(axis=2) for energy in (plan.e_map, plan.e_shuffle, plan.e_reduce))
-        found.append(np.dstack([plan.energy, *phases]))
-    return np.hstack(found) / task.load[..., None]
+_OF_THE_TASK = ("load", "deadline", "beta")
+_OF_THE_FLEET = (*DEVICE_FIELDS, "bandwidth", "noise_density")
+_ALL_FIVE = tuple(scheme.value for scheme in Scheme)
 
 
 def _points(
-    load: float, beta: float, samples: int, seed: int, points: _Points
-) -> list[dict[str, Any]]:
-    by_deadline = {
-        time: feasible_fleets(points.n_devices, Task(load, time, beta), samples=samples, seed=seed)
-        for time in dict.fromkeys(points.screening_deadlines)
-    }
-    drawn = [by_deadline[time] for time in points.screening_deadlines]
-    stacked: dict[str, Any] = {
-        name: [getattr(fleets, name) for fleets, _ in drawn] for name in _DEVICE_FIELDS
-    }
-    fleets, task = Fleet(**stacked), Task(load, np.c_[points.deadlines], beta)
-    energies = {scheme: _energies(fleets, task, scheme) for scheme in Scheme}
-    return [
-        rows(
-            mean_interval(energies[scheme][i]),
-            scheme=scheme.value,
-            n_devices=points.n_devices,
-            deadline=deadline,
-            quantity=_QUANTITIES,
-            samples=samples,
-            feasible_share=drawn[i].share,
-        )
-        for i, deadline in enumerate(points.deadlines)
-        for scheme in Scheme
-    ]
+    parameter: str, values: ArrayLike, relative: bool, n_devices: int, task: Task
+) -> dict[float, Point]:
+    """The points of a sweep, under their values."""
+    if relative and parameter not in _OF_THE_FLEET:
+        raise ValueError(f"relative is for a parameter of the devices, not for {parameter}")
+    if parameter == "n_devices":
+        return {n: Point(n, task) for n in fleet_sizes(values)}
+    n_devices = count("n_devices", n_devices)
+    zero = parameter in ("beta", "gain", "p_circuit")
+    swept = grid(parameter, values, zero=zero, inf=parameter == "p_max")
+    if parameter in _OF_THE_TASK:
+        return {value: Point(n_devices, task.replace(**{parameter: value})) for value in swept}
+    return {value: Point(n_devices, task, parameter, value, relative) for value in swept}
 
 
-def _job(load: float, beta: float, samples: int, seed: int) -> partial[list[dict[str, Any]]]:
-    load, beta = number("load", load), number("beta", beta, zero=True)
-    return partial(_points, load, beta, count("samples", samples, 2), count("seed", seed, 0))
+def _compare(
+    screened: Callable[[list[Point]], FeasibleFleets],
+    common: FeasibleFleets | None,
+    schemes: dict[str, Scheme | OwnScheme],
+    shared_band: bool,
+    point: Point,
+) -> tuple[float, dict[str, Outcomes]]:
+    """The share of draws that were kept for a point, and what each scheme made of them."""
+    drawn, share = common or screened([point])
+    fleets = point.applied_to(drawn)
+    return share, {
+        name: outcomes(x, fleets, point.task, shared_band) for name, x in schemes.items()
+    }
+
+
+def energy_against(
+    parameter: str,
+    values: ArrayLike,
+    *,
+    relative: bool = False,
+    n_devices: int = 10,
+    load: float = 1e6,
+    deadline: float = 0.1,
+    beta: float = 1e-4,
+    population: Population = Fleet.random,
+    schemes: Schemes = _ALL_FIVE,
+    shared_band: bool = False,
+    feasible_for: Scheme | str = "blind",
+    same_fleets: bool = True,
+    samples: int = 1000,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """The schemes' energy against any one parameter of the fleet or the task.
+
+    The quantities are ``energy_per_bit`` and its parts ``map_energy_per_bit``,
+    ``shuffle_energy_per_bit`` and ``reduce_energy_per_bit``, in J/bit. The swept values are in a
+    column named after the parameter, and ``feasible_share`` holds the share of draws that were
+    kept. The keywords that are not listed here are those of :mod:`fogmr.experiments`.
+
+    Args:
+        parameter: ``"n_devices"``, or an argument of :class:`fogmr.Task` or :class:`fogmr.Fleet`,
+            such as ``"beta"`` or ``"bandwidth"``. Its keyword, if it has one, is then not used.
+        values: The values that it takes, for every device alike.
+        relative: Multiply what was drawn by `values` instead, which keeps the devices unlike.
+            The column's name then ends in ``_factor``.
+        n_devices: The size of each fleet.
+        load: The load, in bits.
+        deadline: The deadline, in s.
+        beta: Bits of one intermediate result for each bit mapped.
+        feasible_for: Keep the draws that this one of the paper's schemes can use, as
+            :func:`feasible_fleets` does. What Blind can use, all five can.
+        same_fleets: Keep the draws that are feasible at every point, and use them at each, so
+            that only the parameter changes. Otherwise each point keeps those that are feasible
+            there. Fleets of different sizes are always drawn apart.
+        samples: Feasible fleets for each point; the paper used 100.
+
+    Raises:
+        ValueError: Feasible fleets are too rare at some point, or schemes fail on nearly all of
+            them, or an argument is wrong.
+
+    >>> table = energy_against("bandwidth", [15e3, 60e3], schemes=["opt"], samples=50)
+    >>> table.query("quantity == 'energy_per_bit'")["mean"].is_monotonic_decreasing
+    True
+    """
+    parameter = choice("parameter", parameter, ("n_devices", *_OF_THE_TASK, *_OF_THE_FLEET))
+    task = Task(number("load", load), number("deadline", deadline), number("beta", beta, zero=True))
+    points, rivals = _points(parameter, values, relative, n_devices, task), named(schemes)
+    screened = partial(
+        feasible_at,
+        population=population,
+        scheme=Scheme(feasible_for),
+        samples=count("samples", samples, 2),
+        seed=count("seed", seed, 0),
+    )
+    common = screened(list(points.values())) if same_fleets and parameter != "n_devices" else None
+
+    # Largest first: the workers then finish together, and a hopeless size fails at once.
+    job, last_first = (
+        partial(_compare, screened, common, rivals, shared_band),
+        [*points.values()][::-1],
+    )
+    own_code = has_own_code(population, rivals.values())
+    results = run(job, last_first, executor, progress, f"Energy against {parameter}", own_code)
+    shares, found = zip(*reversed(list(results)), strict=True)
+
+    dropped = np.array([[x.failed for x in at_point.values()] for at_point in found]).any(axis=1)
+    if common:
+        dropped[:] = dropped.any(axis=0)
+    if (~dropped).sum(axis=1).min() < 2:
+        raise ValueError(f"too few fleets are left to compare the schemes on: {failures(found)}")
+    any_failed = warn_of_failures(found, "Those fleets are left out of every scheme's mean.")
+
+    parts, swept = [], parameter + "_factor" * relative
+    for (value, point), share, at_point, kept in zip(
+        points.items(), shares, found, ~dropped, strict=True
+    ):
+        setting = {"n_devices": point.n_devices, "deadline": point.task.deadline, swept: value}
+        for name, outcome in at_point.items():
+            interval = mean_interval(outcome.energies[kept] / point.task.load)
+            counts = {"samples": kept.sum(), "feasible_share": share}
+            if any_failed or any(map(callable, rivals.values())):
+                counts["failed_share"] = outcome.failed.mean()
+            parts.append(rows(interval, scheme=name, quantity=_QUANTITIES, **setting, **counts))
+    return table(parts)
 
 
 def energy_against_devices(
@@ -77,37 +162,21 @@ def energy_against_devices(
     deadline: float = 0.1,
     load: float = 1e6,
     beta: float = 1e-4,
+    population: Population = Fleet.random,
+    schemes: Schemes = _ALL_FIVE,
+    shared_band: bool = False,
+    feasible_for: Scheme | str = "blind",
     samples: int = 1000,
     seed: int = 0,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Figure 6: the five schemes' energy against the number of devices.
+    """Figure 6: :func:`energy_against` the fleet sizes `n_devices`.
 
-    The quantities are ``energy_per_bit`` and its parts ``map_energy_per_bit``,
-    ``shuffle_energy_per_bit`` and ``reduce_energy_per_bit``, in J/bit. At each point all
-    schemes are averaged over the fleets that :func:`feasible_fleets` gives for the same seed.
-    A last column, ``feasible_share``, holds the share of draws that were kept.
-
-    Args:
-        n_devices: The fleet sizes.
-        deadline: The deadline, in s.
-        load: The load, in bits.
-        beta: Bits of one intermediate result for each bit mapped.
-        samples: Feasible fleets for each point; the paper used 100.
-        seed: Fixes the draws.
-        executor: Where to run the work; threads by default.
-        progress: Whether to show a progress bar; by default, on a terminal.
-
-    Raises:
-        ValueError: Feasible fleets are too rare at some point, or an argument is wrong.
+    At each size, the fleets are those that :func:`feasible_fleets` gives for the same seed.
     """
-    deadline = number("deadline", deadline)
-    # Largest first: the workers then finish together, and a hopeless size fails at once.
-    points = [_Points(n, [deadline], [deadline]) for n in reversed(fleet_sizes(n_devices))]
-    job = _job(load, beta, samples, seed)
-    found = list(run(job, points, executor, progress, "Energy against devices"))
-    return table(part for point in reversed(found) for part in point)
+    keywords = dict(locals())
+    return energy_against("n_devices", keywords.pop("n_devices"), **keywords)
 
 
 def energy_against_deadline(
@@ -116,38 +185,21 @@ def energy_against_deadline(
     n_devices: int = 10,
     load: float = 1e6,
     beta: float = 1e-4,
+    population: Population = Fleet.random,
+    schemes: Schemes = _ALL_FIVE,
+    shared_band: bool = False,
+    feasible_for: Scheme | str = "blind",
     same_fleets: bool = False,
     samples: int = 1000,
     seed: int = 0,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Figure 8: the five schemes' energy against the deadline.
+    """Figure 8: :func:`energy_against` the `deadlines`, in s.
 
-    The table is like that of :func:`energy_against_devices`. As the paper's caption has it,
-    each point averages fleets that are feasible at that point's own deadline, so a longer
-    deadline also lets in weaker fleets.
-
-    Args:
-        deadlines: The deadlines, in s.
-        n_devices: The size of each fleet.
-        load: The load, in bits.
-        beta: Bits of one intermediate result for each bit mapped.
-        same_fleets: Use the fleets of the shortest deadline at every point, which shows the
-            effect of the deadline alone.
-        samples: Feasible fleets for each point; the paper used 100.
-        seed: Fixes the draws.
-        executor: Where to run the work; threads by default.
-        progress: Whether to show a progress bar; by default, on a terminal.
-
-    Raises:
-        ValueError: Feasible fleets are too rare at some point, or an argument is wrong.
+    As the paper's caption has it, each point averages fleets that are feasible at that point's
+    own deadline, so a longer deadline also lets in weaker fleets. With `same_fleets`, those of
+    the shortest deadline serve at every point, which shows the effect of the deadline alone.
     """
-    times, n_devices = grid("deadlines", deadlines), count("n_devices", n_devices)
-    job = _job(load, beta, samples, seed)
-    screens = times[:1] * len(times) if same_fleets else times
-    step = max(1, DEVICES_IN_A_PLAN // (n_devices * samples))
-    starts = range(0, len(times), step)
-    points = [_Points(n_devices, times[i : i + step], screens[i : i + step]) for i in starts]
-    found = run(job, points, executor, progress, "Energy against deadline")
-    return table(part for point in found for part in point)
+    keywords = dict(locals())
+    return energy_against("deadline", grid("deadlines", keywords.pop("deadlines")), **keywords)

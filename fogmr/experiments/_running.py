@@ -1,4 +1,4 @@
-"""Check an experiment's settings, and run its jobs on an executor."""
+"""Check an experiment's settings, and run its jobs."""
 
 from __future__ import annotations
 
@@ -7,28 +7,26 @@ import itertools
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from tqdm import tqdm
 
 from fogmr._arguments import count, real_array
+from fogmr.model import Fleet, Scheme
 
 Result = TypeVar("Result")
 
 # Jobs are short runs of NumPy calls, so that more threads would only queue for the interpreter.
 _MOST_THREADS = 4
 _MOST_WAITING = 256
-#: The most devices that a job solves for at once, which bounds its memory.
-DEVICES_IN_A_PLAN = 200_000
 
 
-def grid(name: str, values: ArrayLike) -> list[float]:
-    """Check the points of a sweep, and put them in order."""
-    array = real_array(name, values)
+def grid(name: str, values: ArrayLike, **admitted: bool) -> list[float]:
+    """Check the points of a sweep as `real_array` does, and put them in order."""
+    array = real_array(name, values, **admitted)
     if array.ndim > 1 or not array.size:
         raise ValueError(f"{name} must be a number or a list of some, got shape {array.shape}")
     return np.unique(array).tolist()
@@ -40,8 +38,36 @@ def fleet_sizes(values: ArrayLike) -> list[int]:
     return [count("n_devices", n) for n in np.unique(values).tolist()]
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def has_own_code(population: object, schemes: Iterable[object] = ()) -> bool:
+    """Whether the work calls a function of the user's, which may not be safe on threads."""
+    return population != Fleet.random or not all(isinstance(x, Scheme) for x in schemes)
+
+
+def _threads(stack: contextlib.ExitStack) -> Executor | None:
+    """A pool of threads, unless the platform has none, as in a browser."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = stack.enter_context(ThreadPoolExecutor(min(cores or 1, _MOST_THREADS)))
+    try:
+        pool.submit(int)
+    except RuntimeError:
+        return None
+    return pool
+
+
+def _in_order(
+    executor: Executor, job: Callable[[Any], Result], items: Sequence[Any]
+) -> Iterator[Result]:
+    """Like `Executor.map`, but with a bound on the results that wait in memory."""
+    submitted = (executor.submit(job, item) for item in items)
+    waiting: deque[Future[Result]] = deque()
+    try:
+        waiting.extend(itertools.islice(submitted, _MOST_WAITING))
+        while waiting:
+            yield waiting.popleft().result()
+            waiting.extend(itertools.islice(submitted, 1))
+    finally:
+        for future in waiting:
+            future.cancel()
 
 
 def run(
@@ -50,6 +76,7 @@ def run(
     executor: Executor | None,
     progress: bool | None,
     title: str,
+    own_code: bool = False,
 ) -> Iterator[Result]:
     """``job(item)`` for each item, in order, however the workers share them out."""
     if executor is not None and not hasattr(executor, "submit"):
@@ -57,17 +84,13 @@ def run(
     if progress is None:
         progress = sys.stderr is not None and sys.stderr.isatty()
     with contextlib.ExitStack() as stack:
-        if executor is None:
-            executor = stack.enter_context(ThreadPoolExecutor(min(_cores(), _MOST_THREADS)))
-        bar = stack.enter_context(tqdm(total=len(items), desc=title, disable=not progress))
-        submitted = (executor.submit(job, item) for item in items)
-        waiting: deque[Future[Result]] = deque()
-        try:
-            waiting.extend(itertools.islice(submitted, _MOST_WAITING))
-            while waiting:
-                yield waiting.popleft().result()
-                waiting.extend(itertools.islice(submitted, 1))
-                bar.update()
-        finally:
-            for future in waiting:
-                future.cancel()
+        if executor is None and not own_code:
+            executor = _threads(stack)
+        results: Iterable[Result] = (
+            map(job, items) if executor is None else _in_order(executor, job, items)
+        )
+        if progress:
+            from tqdm import tqdm  # a browser would have to download it
+
+            results = tqdm(results, total=len(items), desc=title)
+        yield from results

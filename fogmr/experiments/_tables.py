@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fogmr._arguments import Array, count, real_array
 
@@ -29,6 +28,8 @@ class Interval(NamedTuple):
 
 
 def student_interval(mean: Array, variance: Array, samples: int) -> Interval:
+    from scipy import special  # imported late, since a browser downloads what is imported
+
     half = special.stdtrit(samples - 1, _UPPER_TAIL) * np.sqrt(variance / samples)
     return Interval(mean, mean - half, mean + half)
 
@@ -54,7 +55,10 @@ def wilson_interval(events: ArrayLike, samples: int) -> Interval:
     >>> [float(end.round(4)) for end in wilson_interval(0, 100)]
     [0.0, 0.0, 0.037]
     """
-    share = real_array("events", events, zero=True) / count("samples", samples)
+    from scipy import special
+
+    samples = count("samples", samples)
+    share = real_array("events", events, zero=True) / samples
     if (share > 1).any():
         raise ValueError(
             f"events must not exceed samples ({samples}), got {np.asarray(events).max()}"
@@ -79,4 +83,6 @@ def table(parts: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """Join `rows`, with any further columns after the standard ones."""
     parts = list(parts)
     names = dict.fromkeys([*COLUMNS, *parts[0]])
-    return pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in names})
+    frame = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in names})
+    # NumPy's default integer has only 32 bits in a browser.
+    return frame.astype({"n_devices": "int64", "samples": "int64"})

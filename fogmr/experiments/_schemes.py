@@ -1,0 +1,144 @@
+"""Apply the paper's schemes or the user's to a batch of fleets, and trust none of the latter."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fogmr._arguments import Array
+from fogmr.errors import InfeasibleError
+from fogmr.model import Fleet, Scheme, Task
+from fogmr.plan import Plan
+from fogmr.solvers import check, make_plan, solve
+
+OwnScheme = Callable[[Fleet, Task], Plan]
+Schemes = Mapping[str, Scheme | str | OwnScheme] | Iterable[Scheme | str]
+
+#: The most devices that are planned for at once, which bounds the memory.
+_DEVICES_IN_A_PLAN = 200_000
+_VARIABLES = ("load", "t_map", "t_shuffle", "power", "t_reduce")
+# What `make_plan` allows on every other constraint.
+_TOLERANCE = 1e-7
+_NO_PLAN = "it finds no plan"
+
+
+class Outcomes(NamedTuple):
+    """What one scheme made of each fleet of a batch. The numbers mean nothing where it failed."""
+
+    energies: Array  #: in J, shaped (fleets, 4): the total, Map, Shuffle and Reduce
+    participation: Array  #: the share of devices with a load
+    failed: NDArray[np.bool_]
+    cause: str  #: of one of the failures
+
+    @classmethod
+    def of(cls, plan: Plan, failed: NDArray[np.bool_], cause: str) -> Outcomes:
+        phases = (energy.sum(axis=1) for energy in (plan.e_map, plan.e_shuffle, plan.e_reduce))
+        energies = np.column_stack([plan.energy, *phases])
+        return cls(energies, (plan.load > 0).mean(axis=1), failed, cause if failed.any() else "")
+
+
+def named(schemes: Schemes) -> dict[str, Scheme | OwnScheme]:
+    """Check the `schemes` of an experiment, and give each its name."""
+    if not isinstance(schemes, Mapping):
+        alone = isinstance(schemes, str) or not isinstance(schemes, Iterable)
+        listed = [schemes] if alone else list(schemes)
+        if not all(isinstance(scheme, str) for scheme in listed):
+            raise ValueError("schemes of your own need names: pass {'Name': function, ...}")
+        schemes = {Scheme(scheme).value: scheme for scheme in map(str, listed)}
+    if not schemes or not all(isinstance(name, str) and name for name in schemes):
+        raise ValueError(f"schemes must hold some schemes, named by text; got {list(schemes)}")
+    return {str(name): x if callable(x) else Scheme(x) for name, x in schemes.items()}
+
+
+def _band(fleets: Fleet) -> Array:
+    return np.broadcast_to(fleets.bandwidth, fleets.gain.shape)
+
+
+def _cause(plan: Plan, claimed: Plan) -> str:
+    """Why a user's plan for one fleet is infeasible."""
+    residuals = check(plan).constraints
+    worst = max(residuals, key=lambda name: float(residuals[name]))
+    cause = f"its plan breaks the constraint '{worst}' by a relative {residuals[worst]:.2g}"
+    if worst == "rate" and (_band(claimed.fleet) != _band(plan.fleet)).any():
+        cause += " (to let it divide the band, pass shared_band=True)"
+    return cause
+
+
+def _recosted(claimed: Plan, fleets: Fleet, task: Task, shared_band: bool) -> Outcomes:
+    """Check and cost a user's decisions, whatever the plan says of itself."""
+    shapes = (claimed.shape, np.shape(claimed.load)) if isinstance(claimed, Plan) else None
+    if shapes != (fleets.shape, fleets.gain.shape):
+        got = f"loads shaped {shapes[1]}" if shapes else type(claimed).__name__
+        raise ValueError(
+            f"a scheme must return a fogmr.Plan for the whole batch, with loads shaped "
+            f"{fleets.gain.shape}; got {got}"
+        )
+    variables = {name: np.array(getattr(claimed, name), float) for name in _VARIABLES}
+    numbers = np.column_stack(list(variables.values()))
+    missing = ~(np.isfinite(numbers) & (numbers >= 0)).all(axis=1)
+    for values in variables.values():
+        values[missing] = 0.0
+
+    greedy = np.zeros(fleets.shape, bool)
+    if shared_band:
+        divided = np.broadcast_to(claimed.fleet.bandwidth, fleets.gain.shape)
+        greedy = divided.sum(axis=1) > (1 + _TOLERANCE) * _band(fleets).sum(axis=1)
+        fleets = fleets.replace(bandwidth=divided)
+    # Without DFS each device reduces at full speed, which the common Reduce time does not show.
+    rules = Scheme.OPT if claimed.scheme.chooses_frequency else Scheme.NODFS
+    plan = make_plan(fleets, task, rules, time_price=0.0, **variables)
+
+    failed = missing | greedy | ~plan.feasible
+    first, cause = int(failed.argmax()), _NO_PLAN
+    if greedy[first]:
+        cause = "it uses more than the fleet's total bandwidth"
+    elif failed[first] and not missing[first]:
+        cause = _cause(plan[first], claimed[first])
+    return Outcomes.of(plan, failed, cause)
+
+
+def outcomes(scheme: Scheme | OwnScheme, fleets: Fleet, task: Task, shared_band: bool) -> Outcomes:
+    """Apply `scheme` to a flat batch of fleets, with one task for all or one for each."""
+    (size,) = fleets.shape
+    if size == 1 or fleets.gain.size <= _DEVICES_IN_A_PLAN:
+        if isinstance(scheme, Scheme):
+            plan = solve(fleets, task, scheme, on_infeasible="nan")
+            return Outcomes.of(plan, ~plan.feasible, _NO_PLAN)
+        try:
+            return _recosted(scheme(fleets, task), fleets, task, shared_band)
+        except InfeasibleError:
+            if size == 1:
+                return Outcomes(np.zeros((1, 4)), np.zeros(1), np.ones(1, bool), _NO_PLAN)
+    # The batch is too large, or one of its fleets made the scheme give up on them all.
+    halves = [
+        outcomes(scheme, fleets[half], task[half] if task.shape else task, shared_band)
+        for half in (slice(size // 2), slice(size // 2, size))
+    ]
+    *arrays, causes = zip(*halves, strict=True)
+    energies, participation, failed = map(np.concatenate, arrays)
+    return Outcomes(energies, participation, failed, causes[0] or causes[1])
+
+
+def failures(points: Sequence[dict[str, Outcomes]]) -> str:
+    """Say which schemes failed at these points, how often, and why."""
+    reports = []
+    for name in points[0]:
+        failed = np.concatenate([point[name].failed for point in points])
+        if failed.any():
+            cause = next(point[name].cause for point in points if point[name].cause)
+            reports.append(
+                f"scheme {name!r} failed in {failed.sum():,} of {failed.size:,} cases, "
+                f"in the first because {cause}"
+            )
+    return "; ".join(reports)
+
+
+def warn_of_failures(points: Sequence[dict[str, Outcomes]], consequence: str) -> bool:
+    """Warn if any scheme failed, and return whether one did."""
+    if report := failures(points):
+        warnings.warn(f"{report}. {consequence}", stacklevel=3)
+    return bool(report)
