@@ -26,7 +26,7 @@ def _throughputs(
 ) -> Array:
     """`max_load` for each second of deadline, shaped (sizes, `_SCHEMES`, `todo` or more)."""
     step = block_size(sizes[-1])
-    found = []
+    found: list[list[tuple[Array, ...]]] = []
     if population == Fleet.random:
         block, rng = Block(sizes[-1], step), generator(seed, Stream.CAPACITY, start)
         for _ in range(0, todo, step):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fogmr._arguments import choice, count, number
+from fogmr._arguments import choice, count, number, warn
 from fogmr.experiments._draws import Population
 from fogmr.experiments._running import fleet_sizes, grid, has_own_code, run
 from fogmr.experiments._sampling import FeasibleFleets, Point, feasible_at
@@ -21,7 +21,6 @@ from fogmr.experiments._schemes import (
     failures,
     named,
     outcomes,
-    warn_of_failures,
 )
 from fogmr.experiments._tables import mean_interval, rows, table
 from fogmr.model import DEVICE_FIELDS, Fleet, Scheme, Task
@@ -135,12 +134,14 @@ def energy_against(
     results = run(job, last_first, executor, progress, f"Energy against {parameter}", own_code)
     shares, found = zip(*reversed(list(results)), strict=True)
 
-    dropped = np.array([[x.failed for x in at_point.values()] for at_point in found]).any(axis=1)
+    dropped = np.array([np.any([x.failed for x in each.values()], axis=0) for each in found])
     if common:
         dropped[:] = dropped.any(axis=0)
+    report = failures(found)
     if (~dropped).sum(axis=1).min() < 2:
-        raise ValueError(f"too few fleets are left to compare the schemes on: {failures(found)}")
-    any_failed = warn_of_failures(found, "Those fleets are left out of every scheme's mean.")
+        raise ValueError(f"too few fleets are left to compare the schemes on: {report}")
+    if report:
+        warn(f"{report}. Those fleets are left out of every scheme's mean.")
 
     parts, swept = [], parameter + "_factor" * relative
     for (value, point), share, at_point, kept in zip(
@@ -150,7 +151,7 @@ def energy_against(
         for name, outcome in at_point.items():
             interval = mean_interval(outcome.energies[kept] / point.task.load)
             counts = {"samples": kept.sum(), "feasible_share": share}
-            if any_failed or any(map(callable, rivals.values())):
+            if report or any(map(callable, rivals.values())):
                 counts["failed_share"] = outcome.failed.mean()
             parts.append(rows(interval, scheme=name, quantity=_QUANTITIES, **setting, **counts))
     return table(parts)

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fogmr._arguments import Array, count, number
+from fogmr._arguments import Array, count, number, warn
 from fogmr.experiments._draws import Population, Stream, draw, generator
 from fogmr.experiments._running import grid, has_own_code, run
 from fogmr.experiments._schemes import (
     Outcomes,
     OwnScheme,
     Schemes,
+    failures,
     named,
     outcomes,
-    warn_of_failures,
 )
 from fogmr.experiments._tables import Interval, mean_interval, rows, table
 from fogmr.feasibility import max_load
@@ -85,7 +85,8 @@ def participation(
     own_code = has_own_code(population, rivals.values())
     curves = list(run(job, list(rivals.values()), executor, progress, "Participation", own_code))
     points = [dict(zip(rivals, point, strict=True)) for point in zip(*curves, strict=True)]
-    warn_of_failures(points, "Those fleets are left out of that scheme's mean.")
+    if report := failures(points):
+        warn(f"{report}. Those fleets are left out of that scheme's mean.")
 
     parts = []
     for name, curve in zip(rivals, curves, strict=True):

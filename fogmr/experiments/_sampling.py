@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fogmr._arguments import count, number, refuse_oversize
+from fogmr._arguments import Array, count, number, refuse_oversize
 from fogmr.experiments._draws import Block, Population, Stream, block_size, draw, generator
 from fogmr.feasibility import max_load
 from fogmr.model import TABLE_I, Fleet, Scheme, Task, require_one_task
@@ -43,45 +44,81 @@ class Point(NamedTuple):
     def applied_to(self, fleets: Fleet) -> Fleet:
         if self.parameter is None:
             return fleets
-        drawn = getattr(fleets, self.parameter)
-        return fleets.replace(
-            **{self.parameter: drawn * self.value if self.relative else self.value}
-        )
+        value = self.value * (getattr(fleets, self.parameter) if self.relative else 1.0)
+        return fleets.replace(**{self.parameter: value})
+
+    def suits(self, drawn: Fleet, scheme: Scheme) -> NDArray[np.bool_]:
+        """Which of these fleets could do the task here."""
+        task = self.task
+        return max_load(self.applied_to(drawn), task.deadline, task.beta, scheme) >= task.load
 
     def __str__(self) -> str:
         task = self.task
-        change = f" and {self.parameter} {'times ' * self.relative}{self.value:g}"
-        return f"{task.load:g} bits in {task.deadline:g} s with beta {task.beta:g}" + (
-            change if self.parameter else ""
-        )
+        text = f"{task.load:g} bits in {task.deadline:g} s with beta {task.beta:g}"
+        if self.parameter:
+            text += f" and {self.parameter} {'times ' * self.relative}{self.value:g}"
+        return text
 
 
-def _fits(candidates: Block | Fleet, point: Point, scheme: Scheme) -> NDArray[np.bool_]:
-    """Which of the candidates can do the point's task."""
-    task = point.task
-    if isinstance(candidates, Block):
-        if point.parameter is None:
-            pooled, equal = candidates.throughput(point.n_devices, float(task.beta))
-            return (
-                task.deadline * (pooled if scheme.chooses_split else equal) >= _MARGIN * task.load
-            )
-        candidates = candidates.fleets()
-    return max_load(point.applied_to(candidates), task.deadline, task.beta, scheme) >= task.load
+class _TableI:
+    """Candidates from Table I. Time does not depend on two parameters, so they are drawn last."""
+
+    def __init__(self, n_devices: int, seed: int) -> None:
+        self.size = block_size(n_devices)
+        self._block = Block(n_devices, self.size)
+        self._rng, self._rest = generator(seed, Stream.FEASIBLE, n_devices).spawn(2)
+        self._kept: list[Array] = []
+
+    def draw(self) -> None:
+        self._block.draw(self._rng)
+
+    def can_do(self, point: Point, scheme: Scheme) -> NDArray[np.bool_]:
+        if point.parameter:
+            return point.suits(Fleet(kappa=1.0, p_circuit=0.0, **self._block.arrays()), scheme)
+        pooled, equal = self._block.throughput(point.n_devices, float(point.task.beta))
+        largest = point.task.deadline * (pooled if scheme.chooses_split else equal)
+        return largest >= _MARGIN * point.task.load
+
+    def keep(self, chosen: NDArray[np.intp]) -> None:
+        self._kept.append(np.stack([values[chosen] for values in self._block.arrays().values()]))
+
+    def kept(self) -> Fleet:
+        arrays: dict[str, Any] = dict(zip(self._block.arrays(), np.hstack(self._kept), strict=True))
+        for name, rng in zip(("kappa", "p_circuit"), self._rest.spawn(2), strict=True):
+            arrays[name] = rng.uniform(*TABLE_I[name], arrays["gain"].shape)
+        return Fleet(**arrays)
 
 
-def _joined(batches: list[Fleet]) -> Fleet:
-    """One batch from several."""
-    first = batches[0]
-    if any(batch.noise_density != first.noise_density for batch in batches):
-        raise ValueError("population must keep to one noise_density; vary the gain instead")
-    names = list(first.arrays())
-    if "bandwidth" not in names and any(np.any(b.bandwidth != first.bandwidth) for b in batches):
-        names.append("bandwidth")
-    arrays = {
-        name: np.concatenate([np.broadcast_to(getattr(b, name), b.gain.shape) for b in batches])
-        for name in names
-    }
-    return first.replace(**arrays)
+class _Candidates:
+    """Candidates from any population, a batch at a time."""
+
+    def __init__(self, population: Population, n_devices: int, seed: int) -> None:
+        self.size = block_size(n_devices)
+        rng = generator(seed, Stream.FEASIBLE, n_devices)
+        self._next = partial(draw, population, n_devices, self.size, rng)
+        self._kept: list[Fleet] = []
+
+    def draw(self) -> None:
+        self._batch = self._next()
+
+    def can_do(self, point: Point, scheme: Scheme) -> NDArray[np.bool_]:
+        return point.suits(self._batch, scheme)
+
+    def keep(self, chosen: NDArray[np.intp]) -> None:
+        self._kept.append(self._batch[chosen])
+
+    def kept(self) -> Fleet:
+        first, *others = batches = self._kept
+        if any(batch.noise_density != first.noise_density for batch in others):
+            raise ValueError("population must keep to one noise_density; vary the gain instead")
+        names = set(first.arrays())
+        if any(not np.array_equal(batch.bandwidth, first.bandwidth) for batch in others):
+            names.add("bandwidth")
+        joined = {
+            name: np.vstack([np.broadcast_to(getattr(b, name), b.gain.shape) for b in batches])
+            for name in names
+        }
+        return first.replace(**joined)
 
 
 def feasible_at(
@@ -98,24 +135,18 @@ def feasible_at(
     least = min(n_devices / 1e6, 1.0) if min_share is None else number("min_share", min_share)
     if least > 1:
         raise ValueError(f"min_share must be at most 1, got {min_share}")
-    # Separate generators keep the candidates the same however many of them are accepted.
-    rng, rest = generator(count("seed", seed, 0), Stream.FEASIBLE, n_devices).spawn(2)
+    seed, table_i = count("seed", seed, 0), population == Fleet.random
+    candidates = _TableI(n_devices, seed) if table_i else _Candidates(population, n_devices, seed)
 
-    step = block_size(n_devices)
-    block = Block(n_devices, step) if population == Fleet.random else None
-    kept, found, drawn = [], 0, 0
+    found, drawn = 0, 0
     while found < samples:
-        if block:
-            block.draw(rng)
-        candidates = block or draw(population, n_devices, step, rng)
-        fits = np.array([_fits(candidates, point, scheme) for point in points])
+        candidates.draw()
+        fits = np.array([candidates.can_do(point, scheme) for point in points])
         chosen = np.flatnonzero(fits.all(axis=0))[: samples - found]
         if chosen.size:
-            kept.append(
-                candidates[chosen] if isinstance(candidates, Fleet) else candidates.fleets(chosen)
-            )
+            candidates.keep(chosen)
         found += len(chosen)
-        drawn += step if found < samples else int(chosen[-1]) + 1
+        drawn += candidates.size if found < samples else int(chosen[-1]) + 1
         if found < min(samples, least * drawn - _SURE * math.sqrt(least * drawn)):
             hardest = points[fits.sum(axis=1).argmin()]
             raise ValueError(
@@ -123,13 +154,7 @@ def feasible_at(
                 f"devices could do {hardest} under {scheme.label}, a share below {least:g}. "
                 "Lower the load or beta, or lengthen the deadline."
             )
-
-    fleets = _joined(kept)
-    if block:
-        sources = zip(("kappa", "p_circuit"), rest.spawn(2), strict=True)
-        late = {name: x.uniform(*TABLE_I[name], (samples, n_devices)) for name, x in sources}
-        fleets = fleets.replace(**late)
-    return FeasibleFleets(fleets, samples / drawn)
+    return FeasibleFleets(candidates.kept(), samples / drawn)
 
 
 def feasible_fleets(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -23,7 +22,7 @@ _DEVICES_IN_A_PLAN = 200_000
 _VARIABLES = ("load", "t_map", "t_shuffle", "power", "t_reduce")
 # What `make_plan` allows on every other constraint.
 _TOLERANCE = 1e-7
-_NO_PLAN = "it finds no plan"
+_NO_PLAN = "it gives no plan, or one with a negative or undefined number"
 
 
 class Outcomes(NamedTuple):
@@ -60,6 +59,8 @@ def _band(fleets: Fleet) -> Array:
 
 def _cause(plan: Plan, claimed: Plan) -> str:
     """Why a user's plan for one fleet is infeasible."""
+    if not np.isfinite(plan.energy):
+        return "its plan gives some work no time at all"
     residuals = check(plan).constraints
     worst = max(residuals, key=lambda name: float(residuals[name]))
     cause = f"its plan breaks the constraint '{worst}' by a relative {residuals[worst]:.2g}"
@@ -135,10 +136,3 @@ def failures(points: Sequence[dict[str, Outcomes]]) -> str:
                 f"in the first because {cause}"
             )
     return "; ".join(reports)
-
-
-def warn_of_failures(points: Sequence[dict[str, Outcomes]], consequence: str) -> bool:
-    """Warn if any scheme failed, and return whether one did."""
-    if report := failures(points):
-        warnings.warn(f"{report}. {consequence}", stacklevel=3)
-    return bool(report)

@@ -9,7 +9,7 @@ import pytest
 
 import fogmr
 from fogmr import experiments
-from fogmr.experiments import _capacity, _draws, _energy, _running
+from fogmr.experiments import _capacity, _draws, _running, _schemes
 
 SMALL = {
     "capacity": partial(experiments.capacity_and_outage, deadlines=[0.2, 1], samples=60_001),
@@ -85,7 +85,7 @@ def test_capacity_memory_does_not_grow_with_samples():
 
 @pytest.mark.parametrize("same_fleets", [False, True])
 def test_energy_is_the_solver_on_the_sampled_fleets(same_fleets, monkeypatch):
-    monkeypatch.setattr(_energy, "DEVICES_IN_A_PLAN", 70)
+    monkeypatch.setattr(_schemes, "_DEVICES_IN_A_PLAN", 70)
     table = SMALL["deadline"](same_fleets=same_fleets, seed=3).query("deadline == 1")
     task = fogmr.Task(1e6, 1, 1e-4)
     screen = task.replace(deadline=0.1) if same_fleets else task

@@ -5,7 +5,7 @@ from scipy import stats
 import fogmr
 from fogmr.experiments import feasible_fleets
 from fogmr.experiments._draws import Block
-from fogmr.model import _DEVICE_FIELDS
+from fogmr.model import DEVICE_FIELDS
 
 TASK = fogmr.Task(1e6, 0.1, 1e-4)
 
@@ -34,15 +34,15 @@ def test_keeps_exactly_the_feasible_candidates(scheme):
 def test_candidates_follow_table_one_independently():
     fleets, _ = feasible_fleets(10, TASK.replace(load=0), samples=2000)
     plain = fogmr.Fleet.random(10, 2000, rng=1)
-    columns = [getattr(fleets, name).ravel() for name in _DEVICE_FIELDS]
-    for name, column in zip(_DEVICE_FIELDS, columns, strict=True):
+    columns = [getattr(fleets, name).ravel() for name in DEVICE_FIELDS]
+    for name, column in zip(DEVICE_FIELDS, columns, strict=True):
         assert stats.ks_2samp(column, getattr(plain, name).ravel()).pvalue > 1e-4, name
     np.testing.assert_allclose(np.corrcoef(columns), np.eye(6), atol=0.04)
 
 
 def test_more_samples_extend_the_batch():
     few, many = (feasible_fleets(10, TASK, samples=n).fleets for n in (5, 1500))
-    for name in _DEVICE_FIELDS:
+    for name in DEVICE_FIELDS:
         np.testing.assert_array_equal(getattr(few, name), getattr(many, name)[:5])
 
 
