@@ -22,6 +22,12 @@ def read_yaml(name: str) -> dict[str, Any]:
     return yaml.safe_load((ROOT / name).read_text(encoding="utf-8"))
 
 
+def files_in(folder: Path) -> list[Path]:
+    """The files under a folder, in order, without Python's compiled ones."""
+    paths = sorted(folder.rglob("*"))
+    return [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
+
+
 def source_of(page: str) -> Path:
     """The file of a page. A page is named as in ``_toc.yml``: ``book/results/capacity``."""
     return ROOT / f"{page}.md"
