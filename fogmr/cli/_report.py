@@ -13,7 +13,7 @@ import numpy as np
 
 import fogmr
 from fogmr._display import printable, rounded
-from fogmr.files._plans import device_columns
+from fogmr.files.plans import device_columns
 
 _MOST_ROWS, _BUSIEST, _LONGEST_NAME = 50, 20, 32
 _PREFIXES = dict(zip(range(-12, 15, 3), [*"pnum", "", *"kMGT"], strict=True))
@@ -58,10 +58,12 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _given(fleet: fogmr.Fleet, task: fogmr.Task) -> list[str]:
+    narrowest, widest = np.min(fleet.bandwidth), np.max(fleet.bandwidth)
+    bandwidth = " to ".join(_amount(value, "Hz") for value in sorted({narrowest, widest}))
     return [
         f"Task:    load {_amount(float(task.load), 'b')}, "
         f"deadline {_amount(float(task.deadline), 's')}, beta {task.beta:g}",
-        f"Devices: {fleet.n_devices:,}, bandwidth {_amount(fleet.bandwidth, 'Hz')}, "
+        f"Devices: {fleet.n_devices:,}, bandwidth {bandwidth}, "
         f"noise density {_amount(fleet.noise_density, 'W/Hz')}",
     ]
 
@@ -99,7 +101,7 @@ def plan_text(plan: fogmr.Plan) -> str:
     return "\n".join(
         [
             *_given(fleet, task),
-            f"Scheme:  {plan.scheme.label}",
+            f"Scheme:  {plan.label}",
             "",
             *_device_table(plan),
             "",

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import contextlib
 import io
-import json
 import math
 import os
 import sys
@@ -17,8 +16,8 @@ import fogmr
 from fogmr._display import printable
 from fogmr.cli._report import comparison_text, plan_text
 from fogmr.files import parse_quantity, read_fleet, write_plan
-from fogmr.files._plans import finite, setting
-from fogmr.files.output import replacing, suffix_of, text_output, writable, write_text_table
+from fogmr.files.output import replacing, suffix_of, writable
+from fogmr.files.plans import finite, write_comparison
 
 _PICTURES = ("png", "svg", "pdf")
 
@@ -86,17 +85,6 @@ def _outcome(fleet: fogmr.Fleet, task: fogmr.Task, scheme: fogmr.Scheme) -> dict
     return row | {"energy": float(plan.energy), "gap": float(plan.gap), "reason": None}
 
 
-def _write_comparison(
-    rows: list[dict[str, Any]], given: dict[str, Any], target: str | TextIO, format: str
-) -> None:
-    rows = [row | {"reason": row["reason"] and str(row["reason"])} for row in rows]
-    if format == "csv":
-        return write_text_table(target, {key: [row[key] for row in rows] for key in rows[0]})
-    document = {"format": "fogmr-comparison", "version": 1, **given, "schemes": rows}
-    with text_output(target) as stream:
-        print(json.dumps(document, indent=2, allow_nan=False), file=stream)
-
-
 @contextlib.contextmanager
 def _standard_output() -> Iterator[TextIO]:
     """UTF-8 for a pipe or a file. A terminal gets no control characters from device names."""
@@ -144,7 +132,7 @@ def run(options: argparse.Namespace) -> None:
 
     def write(target: str | TextIO) -> None:
         if rows:
-            _write_comparison(rows, setting(fleet, task), target, options.format)
+            write_comparison(rows, fleet, task, target, options.format)
         else:
             write_plan(plan, target, format=options.format)
 

@@ -4,12 +4,12 @@ A device file is a CSV, TSV or xlsx table with one row for each device. What is 
 ambiguous in it raises :class:`FileError`; what had to be assumed is told in a warning.
 """
 
-from fogmr.files._plans import read_plan, write_plan
 from fogmr.files._read import read_fleet
 from fogmr.files._source import read_table
 from fogmr.files._tables import FileError
 from fogmr.files._units import parse_quantity
 from fogmr.files._write import write_fleet
+from fogmr.files.plans import read_plan, write_plan
 
 __all__ = [
     "FileError",

@@ -1,103 +1,22 @@
-"""Read a device file: find the table, keep its devices, and question whatever else is in it."""
+"""Read a device file."""
 
 from __future__ import annotations
 
-import itertools
-import re
-from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from fogmr.files._header import Header, find_header, near_misses
-from fogmr.files._names import SUMMARY, unguard
-from fogmr.files._source import UNPAIRED_QUOTE, Source
-from fogmr.files._tables import FileError, StrPath, quoted
+from fogmr.files._fields import DEFAULTS
+from fogmr.files._header import Header, find_header
+from fogmr.files._names import unguard
+from fogmr.files._rows import NUMBER, Devices, read_devices
+from fogmr.files._source import Source
+from fogmr.files._tables import FileError, StrPath
+from fogmr.files._unused import holds_row_labels, unused_columns
 from fogmr.files._values import decimal_mark, read_column
 from fogmr.files._workbook import UNCOMPUTED
 from fogmr.model import Fleet
-
-_BLOCK = 512
-_NUMBER = re.compile(r"\s*[-+]?[\d.,]+(?:[eE][-+]?\d+)?(?: ?[kMGm]?(?:Hz|W|dB[mW]?))?\s*")
-
-
-def _check_length(header: Header, row: int, cells: list[str]) -> None:
-    """Refuse a line of text whose cells may have slipped into the wrong columns."""
-    named = max(i for i, cell in enumerate(header.cells) if cell.strip()) + 1
-    if len(cells) < named:
-        cause = "a value is missing, or the file was cut short"
-        raise FileError(
-            f"the row has {len(cells)} cells and the header {named}: {cause}",
-            row,
-            header.cells[len(cells)].strip(),
-        )
-    # A surplus empty cell is harmless, unless a slip would have pushed an unread cell into it.
-    last_is_read = any(column.position == named - 1 for column in header.columns.values())
-    if "".join(cells[named:]).strip() or (len(cells) > len(header.cells) and not last_is_read):
-        cause = f"put quotation marks around a cell with {header.table.separator!r} in it"
-        raise FileError(f"the row has {len(cells)} cells and the header {named}: {cause}", row)
-
-
-def _check_first_row(header: Header, row: int, cells: list[str]) -> None:
-    read = [cells[c.position].strip() for name, c in header.columns.items() if name != "name"]
-    if any(read) and not any(re.search(r"\d|^[=#]", cell) for cell in read if "^" not in cell):
-        reason = "the row has no numbers: if it gives units, move each into its heading"
-        raise FileError(f"{reason}, as in 'f_max (GHz)'", row)
-
-
-def _device_rows(header: Header, rows: array[int], notes: list[FileError]) -> Iterator[list[str]]:
-    """The cells of each device. Their row numbers go to `rows`."""
-    width, hidden, commented = len(header.cells), [], []
-    label = header.columns["name"].position if "name" in header.columns else 0
-    for row, cells in header.table.rows:
-        if cells is None:
-            raise FileError(UNPAIRED_QUOTE, row)
-        if (line := "".join(cells).strip()) in ("", "```"):  # the fence of a pasted table
-            continue
-        if not rows and "---" in line and not line.strip("-: "):  # the rule under its header
-            continue
-        first = cells[0].strip()
-        if first[:1] == "#" and not first[1:2].isdigit():
-            if not any(_NUMBER.fullmatch(cell) for cell in cells[1:]):
-                continue
-            commented.append(row)
-        if SUMMARY.match((cells[label].strip() if label < len(cells) else "") or first):
-            reason = "this looks like a summary row: delete it, or rename it if it is a device"
-            raise FileError(reason, row)
-        if line == first:
-            reason = f"{quoted(first)} stands alone in its row: fill the row in, or delete it"
-            raise FileError(f"{reason}, or start it with # if it is a note", row)
-        if len(cells) != width:
-            if header.table.separator:
-                _check_length(header, row, cells)
-            cells = (cells + [""] * width)[:width]
-        if not rows:
-            _check_first_row(header, row, cells)
-        if row in header.table.hidden_rows:
-            hidden.append(row)
-        rows.append(row)
-        yield cells
-    for found, what in ((hidden, "is hidden"), (commented, "starts with #")):
-        if found:
-            more = f" (as were {len(found) - 1:,} more such rows)" * (len(found) > 1)
-            notes.append(FileError(f"the row {what}, but was read as a device{more}", found[0]))
-
-
-def _gather(header: Header, devices: Iterator[list[str]]) -> tuple[list[str], dict[str, str]]:
-    """The names, and each column of numbers as one string with a cell on each line."""
-    names: list[str] = []
-    pieces: dict[str, list[str]] = {name: [] for name in header.columns if name != "name"}
-    while block := list(itertools.islice(devices, _BLOCK)):
-        columns = list(zip(*block, strict=True))
-        if "name" in header.columns:
-            names += columns[header.columns["name"].position]
-        for name, piece in pieces.items():
-            cells = columns[header.columns[name].position]
-            piece.append("\n".join(cells))
-            if piece[-1].count("\n") >= len(cells):
-                piece[-1] = "\n".join(cell.replace("\n", "\r") for cell in cells)
-    return names, {name: "\n".join(piece) for name, piece in pieces.items()}
 
 
 def _check_last_row(values: dict[str, Any], rows: Sequence[int], notes: list[FileError]) -> None:
@@ -116,27 +35,50 @@ def _check_last_row(values: dict[str, Any], rows: Sequence[int], notes: list[Fil
             notes.append(FileError(f"{reason}, but the row was read as a device", rows[-1]))
 
 
-def _arguments(header: Header, decimal: str | None, notes: list[FileError]) -> dict[str, Any]:
-    """What the table says of the arguments of `Fleet`."""
-    notes += near_misses(header)
-    rows = array("q")
-    names, texts = _gather(header, _device_rows(header, rows, notes))
-    if not rows:
-        raise FileError("there are no devices below the header", header.row)
-    decimal = decimal or decimal_mark(texts.values(), header.table.separator)
-    values: dict[str, Any] = {
-        name: read_column(name, header.columns[name], texts.pop(name), rows, decimal, notes)
-        for name in list(texts)
-    }
-    _check_last_row(values, rows, notes)
-    for name in values.keys() & {"bandwidth", "noise_density"}:
-        if (differs := values[name] != values[name][0]).any():
-            reason = (
-                f"the model has one {name} for all devices, but this differs from row {rows[0]}"
-            )
-            raise FileError(reason, rows[int(differs.argmax())], header.columns[name].heading)
-        values[name] = values[name][0]
-    names = ["" if cell == UNCOMPUTED else unguard(cell) for cell in names]
+def _field(
+    name: str, header: Header, devices: Devices, decimal: str | None, notes: list[FileError]
+) -> Any:
+    """The values of one field. One that has a default is one number, if it can be."""
+    column, rows = header.columns[name], devices.rows
+    values = read_column(name, column, devices.texts.pop(name), rows, decimal, notes)
+    differs = values != values[0]
+    if name == "noise_density" and differs.any():
+        reason = f"the model has one {name} for all devices, but this differs from row {rows[0]}"
+        raise FileError(reason, rows[int(differs.argmax())], column.heading)
+    return values[0] if name in DEFAULTS and not differs.any() else values
+
+
+def _arguments(
+    header: Header, given: Mapping[str, Any], decimal: str | None, notes: list[FileError]
+) -> dict[str, Any]:
+    """The arguments of `Fleet`: those that were `given`, and what the table says of the rest."""
+    devices = read_devices(header, notes)
+    decimal = decimal or decimal_mark(devices.texts.values(), header.table.separator)
+    values = dict(given)
+    for name in list(devices.texts):
+        column = header.columns[name]
+        if name in given:
+            reason = f"the column was ignored, since {name} was given as {given[name]}"
+            notes.append(FileError(reason, header.row, column.heading))
+            continue
+        try:
+            values[name] = _field(name, header, devices, decimal, notes)
+        except FileError as error:
+            # A file that is whole without this column may mean something else by its heading.
+            if not (column.rewritten and name in DEFAULTS):
+                raise
+            reason = f"the column was ignored, and {name} is Table I's: {error.reason}"
+            notes.append(FileError(reason, error.row, error.column))
+    _check_last_row(values, devices.rows, notes)
+
+    unused = devices.filled - {column.position for column in header.columns.values()}
+    named = "name" in header.columns
+    if holds_row_labels(header) and not named:
+        named = not all(map(NUMBER.fullmatch, devices.labels))
+        if named:
+            unused.discard(0)
+    notes += unused_columns(header, unused, values)
+    names = ["" if cell == UNCOMPUTED else unguard(cell) for cell in devices.labels if named]
     if any(names):
         values["names"] = [name or str(number) for number, name in enumerate(names, 1)]
     return values
@@ -158,7 +100,8 @@ def read_fleet(
 
     Args:
         source: A path or an open binary file. Its content tells the format.
-        bandwidth: In Hz. By default the file's column of that name, or else Table I's value.
+        bandwidth: In Hz, for every device. By default the file's column of that name, or else
+            Table I's value.
         noise_density: In W/Hz, with the same defaults.
         encoding: The encoding of a text file with no byte-order mark, such as ``"cp1251"``.
         decimal: ``"."`` or ``","``: the decimal mark, where the file leaves ``1,000`` in doubt.
@@ -169,7 +112,8 @@ def read_fleet(
         OSError: The file cannot be opened.
 
     Warns:
-        UserWarning: Something was assumed, such as a code page, or looks like a mistake.
+        UserWarning: A column was not used, something was assumed, such as a code page, or
+            something looks like a mistake.
 
     >>> import io
     >>> text = b"name;kappa;c;f_max (GHz);gain;p_max;p_circuit\\nphone;2e-28;600;1,2;-30 dB;20 mW;0"
@@ -179,11 +123,11 @@ def read_fleet(
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
+    given = {"bandwidth": bandwidth, "noise_density": noise_density}
+    given = {name: value for name, value in given.items() if value is not None}
     file = Source(source, encoding, sheet)
     with file.reporting():
         header = find_header(file.tables())
         file.settle_on(header.table)
-        arguments = _arguments(header, decimal, file.notes)
-    given = {"bandwidth": bandwidth, "noise_density": noise_density}
-    arguments |= {name: value for name, value in given.items() if value is not None}
+        arguments = _arguments(header, given, decimal, file.notes)
     return Fleet(**arguments)

@@ -83,20 +83,12 @@ def _encoding(data: bytes, given: str | None, notes: list[FileError]) -> str:
 def _rows(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[str] | None]]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     for row in itertools.count(1):
-        start = reader.line_num
         try:
-            cells = next(reader)
+            yield row, next(reader)
         except StopIteration:
             return
         except csv.Error:
             yield row, None
-            continue
-        # Two stray quotation marks pair up, and swallow a row's worth of separators.
-        swallowed = reader.line_num > start + 1 and any(
-            cell.count(separator) >= max(5, len(cells) - 1) and re.search("[\r\n]", cell)
-            for cell in cells
-        )
-        yield row, None if swallowed else cells
 
 
 def text_tables(data: bytes, encoding: str | None, notes: list[FileError]) -> Iterator[Table]:

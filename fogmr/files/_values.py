@@ -12,7 +12,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from fogmr._arguments import Array
-from fogmr.files._header import FIELDS, Column
+from fogmr.files._fields import FIELDS
+from fogmr.files._header import Column
 from fogmr.files._tables import FileError, quoted
 from fogmr.files._units import SI, STORED, DoubtfulMark, read_quantity
 from fogmr.files._workbook import UNCOMPUTED

@@ -6,10 +6,12 @@ import contextlib
 import functools
 import io
 import itertools
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
+from xml.etree import ElementTree
 
 from fogmr.files._tables import BYTE_LIMIT, ROW_LIMIT, FileError, Table, too_large
 from fogmr.files._units import STORED
@@ -68,6 +70,17 @@ def _rows(sheet: Any, formulas: Any, stale: bool) -> Iterator[tuple[int, list[st
             yield row, texts
 
 
+def _raw_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:
+    """Each sheet's title and XML. The workbook names the part by the id of a relationship."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+        part = posixpath.normpath(posixpath.join("/xl", targets.get(link, ""))).lstrip("/")
+        if part in archive.namelist():
+            yield sheet.attrib["name"], archive.read(part)
+
+
 def workbook_tables(data: bytes, sheet: str | None) -> Iterator[Table]:
     """The sheet of that name, or else every visible one."""
     with _damage_reported(), zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -77,15 +90,13 @@ def workbook_tables(data: bytes, sheet: str | None) -> Iterator[Table]:
             raise too_large()
         # One look at the raw XML tells what openpyxl would take minutes to, or leaves out.
         hidden, calculated = {}, set()
-        for name in archive.namelist():
-            if "worksheets/" in name:
-                xml = archive.read(name)
-                if xml.count(b"row>") - xml.count(b"<row>") > ROW_LIMIT:
-                    raise too_large()
-                hidden[name] = {*map(int, _HIDDEN_ROW.findall(xml))} if b"hidden" in xml else set()
-                if b"f>" in xml and _FORMULA.search(xml):
-                    calculated.add(name)
-                del xml
+        for title, xml in _raw_sheets(archive):
+            if xml.count(b"row>") - xml.count(b"<row>") > ROW_LIMIT:
+                raise too_large()
+            hidden[title] = {*map(int, _HIDDEN_ROW.findall(xml))} if b"hidden" in xml else set()
+            if b"f>" in xml and _FORMULA.search(xml):
+                calculated.add(title)
+            del xml
         stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
 
         from openpyxl import load_workbook
@@ -97,6 +108,5 @@ def workbook_tables(data: bytes, sheet: str | None) -> Iterator[Table]:
         raise FileError(f"there is no sheet {sheet!r}, only {', '.join(map(repr, titles))}")
     for page in book.worksheets:
         if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
-            name = page._worksheet_path
-            rows = _rows(page, formulas[page.title] if name in calculated else None, stale)
-            yield Table(rows, sheet=page.title, hidden_rows=hidden.get(name, ()))
+            rows = _rows(page, formulas[page.title] if page.title in calculated else None, stale)
+            yield Table(rows, sheet=page.title, hidden_rows=hidden.get(page.title, ()))

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from fogmr.files._header import FIELDS
+from typing import Any
+
+import numpy as np
+
+from fogmr.files._fields import DEFAULTS, FIELDS
 from fogmr.files._names import guard
 from fogmr.files._tables import ROW_LIMIT, StrPath
 from fogmr.files.output import suffix_of, write_text_table, write_workbook
-from fogmr.model import _DEVICE_FIELDS, BANDWIDTH, NOISE_DENSITY, Fleet
+from fogmr.model import Fleet
 
 
 def write_fleet(fleet: Fleet, path: StrPath) -> None:
@@ -22,11 +26,11 @@ def write_fleet(fleet: Fleet, path: StrPath) -> None:
     if fleet.n_devices >= ROW_LIMIT:
         raise ValueError(f"fleet has {fleet.n_devices:,} devices; a file holds {ROW_LIMIT - 1:,}")
     suffix = suffix_of(path, ("csv", "tsv", "xlsx"))
-    values = {name: getattr(fleet, name) for name in _DEVICE_FIELDS}
-    for name, default in (("bandwidth", BANDWIDTH), ("noise_density", NOISE_DENSITY)):
-        if getattr(fleet, name) != default:
-            values[name] = [getattr(fleet, name)] * fleet.n_devices
-    columns = {"name": [guard(name) for name in fleet.names]} if fleet.names else {}
+    values = fleet.arrays()
+    for name, default in DEFAULTS.items():
+        if np.any(getattr(fleet, name) != default):
+            values[name] = np.broadcast_to(getattr(fleet, name), fleet.n_devices)
+    columns: dict[str, Any] = {"name": [guard(name) for name in fleet.names]} if fleet.names else {}
     columns |= {f"{name} ({FIELDS[name].si})": value for name, value in values.items()}
     if suffix != "xlsx":
         return write_text_table(path, columns, "," if suffix == "csv" else "\t")

@@ -10,7 +10,7 @@ import pytest
 
 from fogmr.cli._parser import Exit, build_parser
 from fogmr.files import parse_quantity, read_fleet
-from fogmr.files._header import FIELDS
+from fogmr.files._fields import FIELDS
 from fogmr.files._tables import BYTE_LIMIT, ROW_LIMIT
 
 REFERENCE = Path(__file__).parents[2] / "book" / "reference"

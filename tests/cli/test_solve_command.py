@@ -186,3 +186,11 @@ def test_trouble_has_its_own_exit_code(solve, monkeypatch, error, code):
     monkeypatch.setattr(fogmr, "solve", fail)
     for result in (solve(), solve("--compare")):
         assert (result.code, result.err.count("\n")) == (code, 1)
+
+
+def test_an_unused_column_is_named_even_when_the_task_is_infeasible(run, tmp_path):
+    path = tmp_path / "noisy.csv"
+    path.write_text("kappa,c,f_max,gain,p_max,p_circuit,sigma2\n1e-28,1000,2e9,1e-3,0.02,0,4e-21\n")
+    result = run("solve", str(path), "--load", "1Gb", "--deadline", "1s", "--beta", "1e-4")
+    assert result.code == 3
+    assert "'sigma2' was ignored" in result.err

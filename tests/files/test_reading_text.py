@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -70,7 +71,6 @@ SAME = {
     "padding": CLEAN.replace(",", " , "),
     "all quoted": each_line(lambda line: '"' + line.replace(",", '","') + '"'),
     "reversed": each_line(lambda line: ",".join(reversed(line.split(",")))),
-    "extra columns": each_line(lambda line: f"average,{line},gain_std"),
     "trailing separators": f"{HEADER}\n" + ROWS.replace("\n", ",\n"),
     "capitals": f"{HEADER.upper()}\n{ROWS}",
     "words": f"Device name,Kappa,Cycles per bit,F max,Channel gain,P (max),P-circuit\n{ROWS}",
@@ -132,8 +132,8 @@ FAULTS = {
     "total": (CLEAN + SUMS.replace("x", "Total:"), 4, None, "summary row"),
     "total in any language": (CLEAN + SUMS.replace("x", "Yhteensä"), 4, None, "the sum of"),
     "footnote": (CLEAN + "* at 20 °C,,,,,,", 4, None, "start it with #"),
-    "two bandwidths": (f"{HEADER},bandwidth\n" + ROWS.replace("5\n", "5,1e4\n")[:-1] + ",2e4",
-                       3, "bandwidth", "one bandwidth"),
+    "two noises": (f"{HEADER},noise_density\n" + ROWS.replace("5\n", "5,1e-9\n")[:-1] + ",2e-9",
+                   3, "noise_density", "one noise_density"),
     "empty": ("", None, None, "empty"),
     "xls": (b"\xd0\xcf\x11\xe0\xa1\xb1", None, None, "xls"),
     "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", None, None, "neither text"),
@@ -245,7 +245,8 @@ def test_names_are_optional_and_stay_text():
 def test_options_override_the_columns():
     text = f"{HEADER},bandwidth (kHz)\n" + ROWS.replace("\n", ",20\n")
     assert read(text).bandwidth == 20e3
-    fleet = read(text, bandwidth=1e6, noise_density=1e-12)
+    with pytest.warns(UserWarning, match="bandwidth was given"):
+        fleet = read(text, bandwidth=1e6, noise_density=1e-12)
     assert (fleet.bandwidth, fleet.noise_density) == (1e6, 1e-12)
 
 
@@ -272,7 +273,6 @@ def test_a_fault_deep_in_a_long_file_has_the_right_row():
         read(f"{HEADER}\n\n" + ROWS * 1500 + ROWS.replace("1.2e9", "fast"))
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_damaged_bytes_give_a_fleet_or_a_file_error():
     rng, outcomes = np.random.default_rng(0), set()
     for _ in range(400):
@@ -280,7 +280,8 @@ def test_damaged_bytes_give_a_fleet_or_a_file_error():
         for at in rng.integers(len(data), size=2):
             data[at] = rng.choice([rng.integers(256), *b'",.;\n\0e-'])
         try:
-            outcomes.add(type(read(bytes(data))).__name__)
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                outcomes.add(type(read(bytes(data))).__name__)
         except FileError:
             outcomes.add("FileError")
     assert outcomes == {"Fleet", "FileError"}
@@ -288,11 +289,16 @@ def test_damaged_bytes_give_a_fleet_or_a_file_error():
 
 @pytest.mark.parametrize(
     ("heading", "name"),
-    [("B", "bandwidth"), ("BW [kHz]", "bandwidth"), ("$N_0$ (dBm/Hz)", "noise_density")],
+    [("B", "bandwidth"), ("BW", "bandwidth"), ("$N_0$ (dBm)", "noise_density")],
 )
 def test_an_ignored_column_that_may_set_the_radio_gets_a_note(heading, name):
     with pytest.warns(UserWarning, match=f"row 1, column .* was ignored.* call it {name}"):
         assert_clean(read(f"{HEADER},{heading}\n" + ROWS.replace("\n", ",20\n")))
+
+
+def test_extra_columns_are_named_and_change_nothing():
+    with pytest.warns(UserWarning, match="columns 'average', 'gain_std' were ignored"):
+        assert_clean(read(each_line(lambda line: f"average,{line},gain_std")))
 
 
 def test_a_gain_that_was_rounded_to_zero_gets_a_note():

@@ -16,7 +16,7 @@ SHEET = "xl/worksheets/sheet1.xml"
 def fill(sheet):
     sheet.append(["name", "kappa", "cycles_per_bit", "f_max (GHz)", "gain", "p_max", "p_circuit"])
     sheet.append(["phone", 2e-28, 600, 1.125, 1e-3, 0.02, 0.015])
-    sheet.append([42, 5e-28, "1000", "2,4 GHz", 8e-3, 0.025, 0.01, "a note"])
+    sheet.append([42, 5e-28, "1000", "2,4 GHz", 8e-3, 0.025, 0.01])
 
 
 @pytest.fixture
@@ -116,7 +116,7 @@ def test_a_hidden_row_is_read_and_told(book):
 
 
 def test_an_understated_size_drops_no_device(book):
-    assert read_fleet(saved(book, (SHEET, b'ref="A1:H3"', b'ref="A1:G2"'))).n_devices == 2
+    assert read_fleet(saved(book, (SHEET, b'ref="A1:G3"', b'ref="A1:G2"'))).n_devices == 2
 
 
 def test_damage_is_reported(book):

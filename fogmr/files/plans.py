@@ -1,4 +1,4 @@
-"""Plans as JSON and CSV."""
+"""Plans, and comparisons of the schemes, as JSON and CSV."""
 
 from __future__ import annotations
 
@@ -12,9 +12,11 @@ from fogmr._arguments import choice
 from fogmr.files._names import guard
 from fogmr.files._tables import FileError, StrPath, contents, name_of
 from fogmr.files.output import rows_of, suffix_of, text_output, write_text_table
-from fogmr.model import _DEVICE_FIELDS, Fleet, Task
-from fogmr.plan import _PER_DEVICE, Plan, _require_one
+from fogmr.model import DEVICE_FIELDS, Fleet, Task
+from fogmr.plan import PER_DEVICE, Plan, require_one_plan
 from fogmr.solvers import check, make_plan
+
+__all__ = ["read_plan", "write_plan"]
 
 _FORMAT, _VERSION = "fogmr-plan", 1
 _DECISIONS = ("load", "t_map", "t_shuffle", "power", "time_price")
@@ -25,11 +27,11 @@ def finite(value: Any) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def setting(fleet: Fleet, task: Task) -> dict[str, Any]:
+def _setting(fleet: Fleet, task: Task) -> dict[str, Any]:
     """What was given besides the devices, for JSON."""
     return {
         "task": {name: float(getattr(task, name)) for name in ("load", "deadline", "beta")},
-        "bandwidth": fleet.bandwidth,
+        "bandwidth": np.asarray(fleet.bandwidth).tolist(),
         "noise_density": fleet.noise_density,
     }
 
@@ -37,10 +39,10 @@ def setting(fleet: Fleet, task: Task) -> dict[str, Any]:
 def device_columns(plan: Plan) -> dict[str, Any]:
     """What a plan says of each device."""
     return {
-        "name": [str(label) for label in plan.fleet._labels()],
+        "name": list(plan.fleet.labels),
         "share": plan.load / (plan.task.load or 1.0),
         "energy": plan.e_map + plan.e_shuffle + plan.e_reduce,
-        **{name: getattr(plan, name) for name in _PER_DEVICE},
+        **{name: getattr(plan, name) for name in PER_DEVICE},
     }
 
 
@@ -50,12 +52,12 @@ def _write_json(plan: Plan, target: StrPath | TextIO) -> None:
         "format": _FORMAT,
         "version": _VERSION,
         "scheme": plan.scheme.value,
-        **setting(plan.fleet, plan.task),
+        **_setting(plan.fleet, plan.task),
         "feasible": bool(plan.feasible),
         **{n: finite(getattr(plan, n)) for n in ("energy", "t_reduce", "water_level", "gap")},
         "constraint_residual": finite(report.worst_constraint),
     }
-    columns = device_columns(plan) | {name: getattr(plan.fleet, name) for name in _DEVICE_FIELDS}
+    columns = device_columns(plan) | {name: getattr(plan.fleet, name) for name in DEVICE_FIELDS}
     if plan.shares is not None:
         columns["fixed_share"] = np.broadcast_to(plan.shares, plan.load.shape)
     for name, column in columns.items():
@@ -81,7 +83,7 @@ def write_plan(plan: Plan, target: StrPath | TextIO, *, format: str | None = Non
         format: ``"json"`` or ``"csv"``. By default the path's ending tells, and an open file
             gets JSON.
     """
-    _require_one(plan)
+    require_one_plan(plan)
     if format is None:
         format = "json" if hasattr(target, "write") else suffix_of(target, ("json", "csv"))
     if choice("format", format, ("json", "csv")) == "json":
@@ -90,6 +92,18 @@ def write_plan(plan: Plan, target: StrPath | TextIO, *, format: str | None = Non
     columns["name"] = [guard(name) for name in columns["name"]]
     columns["t_reduce"] = np.broadcast_to(plan.t_reduce, plan.load.shape)
     return write_text_table(target, columns)
+
+
+def write_comparison(
+    rows: list[dict[str, Any]], fleet: Fleet, task: Task, target: StrPath | TextIO, format: str
+) -> None:
+    """Write what ``fogmr solve --compare`` found, with a row for each scheme."""
+    rows = [row | {"reason": row["reason"] and str(row["reason"])} for row in rows]
+    if format == "csv":
+        return write_text_table(target, {key: [row[key] for row in rows] for key in rows[0]})
+    head = {"format": "fogmr-comparison", "version": _VERSION, **_setting(fleet, task)}
+    with text_output(target) as stream:
+        print(json.dumps(head | {"schemes": rows}, indent=2, allow_nan=False), file=stream)
 
 
 def _plan_from(stored: Any) -> Plan:
@@ -101,7 +115,7 @@ def _plan_from(stored: Any) -> Plan:
     def column(name: str) -> list[Any]:
         return [device[name] for device in stored["devices"]]
 
-    given: dict[str, Any] = {name: column(name) for name in _DEVICE_FIELDS}
+    given: dict[str, Any] = {name: column(name) for name in DEVICE_FIELDS}
     given["p_max"] = [math.inf if value is None else value for value in given["p_max"]]
     given |= {name: stored[name] for name in ("bandwidth", "noise_density")}
     return make_plan(
