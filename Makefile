@@ -57,8 +57,4 @@ clean: ## Remove _build, cached outputs included
 	$(PYTHON) -c "import shutil; shutil.rmtree('_build', ignore_errors=True)"
 
 $(ENV): requirements.txt pyproject.toml
-	@$(PYTHON) -c "import sys; sys.exit(None if sys.version_info >= (3, 11) else 'fogmr needs Python 3.11 or newer: name one with PYTHON=...')"
-	$(PYTHON) -m venv .venv
-	"$(PY)" -m pip install --quiet -r requirements.txt
-	"$(PY)" -m pip install --quiet --no-deps -e .
-	"$(PY)" -c "open('$@', 'w').close()"
+	$(PYTHON) tools/install.py
