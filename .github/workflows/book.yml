@@ -7,7 +7,7 @@ on:
 
 concurrency:
   group: book-${{ github.ref }}
-  cancel-in-progress: true
+  cancel-in-progress: ${{ github.event_name == 'pull_request' }}
 
 permissions:
   contents: read
@@ -17,35 +17,58 @@ jobs:
     runs-on: ubuntu-latest
     env:
       FOGMR_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
+      FOGMR_SITE_URL: ${{ vars.FOGMR_SITE_URL }}
       FOGMR_REQUIRE_BROWSER: "1"
+      FOGMR_REQUIRE_PYODIDE: "1"
+      PYODIDE: 0.27.7
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-          cache: pip
-      - run: make lint book test
-      - uses: actions/upload-artifact@v4
+      - name: Get the release of Pyodide that the browser edition loads
+        run: |
+          curl --fail --silent --show-error --location \
+            "https://github.com/pyodide/pyodide/releases/download/$PYODIDE/pyodide-$PYODIDE.tar.bz2" |
+            tar --extract --bzip2 --directory "$RUNNER_TEMP"
+          echo "FOGMR_TEST_PYODIDE=$RUNNER_TEMP/pyodide" >> "$GITHUB_ENV"
+      - run: make lint test book
+      - uses: actions/upload-pages-artifact@v5
         with:
-          name: site
           path: _build/html
           include-hidden-files: true
 
-  # To a branch, because Colab and Binder open the exported notebooks from there.
-  publish:
+  deploy:
+    if: github.event_name == 'push'
+    needs: test
+    runs-on: ubuntu-latest
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v5
+
+  # Colab and Binder open notebooks from a branch. Pages does not use it.
+  branch:
     if: github.event_name == 'push'
     needs: test
     runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
-          name: site
+          name: github-pages
       - name: Replace the gh-pages branch with the site
         env:
           GH_TOKEN: ${{ github.token }}
         run: |
+          tar --extract --file artifact.tar
+          rm artifact.tar
           gh auth setup-git
           git init --quiet --initial-branch gh-pages
           git add --all
