@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 import fogmr
 from fogmr._arguments import Array, common_shape, count, real_array
 from fogmr._records import Batched, ReadOnly
-from fogmr.model import _DEVICE_FIELDS, _require_one_task
+from fogmr.model import DEVICE_FIELDS, require_one_task
 
 _COLUMNS = {
     "static": "static_w",
@@ -26,8 +26,9 @@ _COLUMNS = {
 def measured_cores() -> pd.DataFrame:
     """Fitted power curves of 23 cores of 8 phones, a row for each core, in SI units.
 
-    The measurements are by Danny Lin and contributors (freqbench, MIT licence). The head of
-    ``phone-power-fits.csv``, beside this module, gives the source and the method of the fit.
+    The measurements are by Danny Lin and contributors (freqbench; MIT licence, copyright (c) 2020
+    Danny Lin). The head of ``phone-power-fits.csv``, beside this module, gives the source and
+    the method of the fit.
     """
     with (resources.files("fogmr.beyond") / "phone-power-fits.csv").open(encoding="utf-8") as file:
         return pd.read_csv(file, comment="#")
@@ -142,7 +143,7 @@ def feasible_phones(
         ValueError: Under one draw in a thousand is feasible, or an argument is wrong.
     """
     table = measured_cores() if cores is None else cores
-    _require_one_task(task)
+    require_one_task(task)
     if not len(table):
         raise ValueError("cores is empty")
     _require_columns(table, *["coremarks_per_mhz"] * coremark)
@@ -166,6 +167,6 @@ def feasible_phones(
         drawn += len(fits)
     kept = {
         name: np.vstack([getattr(part, name) for part in fleets])[:samples]
-        for name in _DEVICE_FIELDS
+        for name in DEVICE_FIELDS
     }
     return Phones.with_cores(fleet.replace(**kept), table.iloc[np.ravel(rows[:samples])])

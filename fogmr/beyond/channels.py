@@ -21,6 +21,7 @@ __all__ = [
     "Replay",
     "equivalent_gain",
     "expected_rate",
+    "lateness",
     "miss_probability",
     "quantile_gain",
     "replay",
@@ -97,6 +98,19 @@ def miss_probability(plan: fogmr.Plan, mean_gain: ArrayLike) -> Array:
     mean = real_array("mean_gain", mean_gain, zero=True)
     common_shape(mean_gain=mean.shape, plan=plan.load.shape)
     return -np.expm1(-np.fmax(_demand(plan)[2] / mean, 0.0).sum(axis=-1))
+
+
+@np.errstate(all="ignore")
+def lateness(plan: fogmr.Plan, gain: ArrayLike) -> Array:
+    """The seconds by which a job ends after its deadline, if it is finished however late.
+
+    A late device keeps sending at `p_max`, and Reduce waits for the last. The result is zero
+    exactly where :func:`replay` does not miss, and infinite if a busy device has no gain.
+    """
+    sent, window, least = _demand(plan)
+    fleet = plan.fleet.replace(gain=gain)
+    late = (fleet.gain <= least) & (sent > 0)
+    return np.where(late, sent / fleet.rate(fleet.p_max) - window, 0.0).max(axis=-1)
 
 
 class Replay(NamedTuple):

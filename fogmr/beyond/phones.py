@@ -7,21 +7,25 @@ It draws nothing once its work is done, so it may finish Map or Reduce early.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import fogmr
 from fogmr import formulas
-from fogmr._arguments import Array
+from fogmr._arguments import Array, first_index
+from fogmr.beyond._bisection import bisect
 from fogmr.beyond._cores import Phones, feasible_phones, measured_cores
-from fogmr.model import _DEVICE_FIELDS
+from fogmr.model import DEVICE_FIELDS
 
-__all__ = ["Outcome", "Phones", "execute", "feasible_phones", "measured_cores", "solve"]
+__all__ = ["Optimum", "Outcome", "Phones", "execute", "feasible_phones", "measured_cores", "solve"]
 
 # Brackets far wider than any device needs: prices of time in W, and water levels in J/bit.
 _PRICES, _LEVELS = (1e-24, 1e12), (1e-27, 1e3)
+# At capacity a load fits only to within rounding, which no higher price would mend.
+_GRACE = 1 + 1e-13
+# The largest duality gap, and the largest relative miss of a constraint, that `solve` lets pass.
+_MOST_GAP, _MOST_RESIDUAL = 1e-6, 1e-9
 
 
 class Outcome(NamedTuple):
@@ -40,6 +44,25 @@ class Outcome(NamedTuple):
     e_reduce: Array
 
 
+class Optimum(Outcome):
+    """What :func:`solve` returns: an :class:`Outcome`, which unpacks as one, and its proof.
+
+    Attributes:
+        gap: Relative duality gap: no plan of this scheme saves more than this fraction.
+    """
+
+    gap: Array
+
+
+def _joules(phones: Phones, cycles: Array, frequency: Array) -> Array:
+    return np.where(cycles > 0, cycles * phones.power(frequency) / frequency, 0.0)
+
+
+def _reduce_energy(phones: Phones, task: fogmr.Task, t_reduce: Array, lowest: Array) -> Array:
+    cycles = phones.fleet.cycles_per_bit * (task.beta * task.load)[..., None]
+    return _joules(phones, cycles, np.fmax(cycles / t_reduce, lowest))
+
+
 def _outcome(
     phones: Phones,
     task: fogmr.Task,
@@ -51,14 +74,9 @@ def _outcome(
 ) -> Outcome:
     """Cost some decisions, with no core running below the frequency `lowest`."""
     fleet, beta, busy = phones.fleet, task.beta[..., None], load > 0
-
-    def joules(cycles: Array, frequency: Array) -> Array:
-        return np.where(cycles > 0, cycles * phones.power(frequency) / frequency, 0.0)
-
     frequency, power = (np.where(busy, x, 0.0) for x in (np.maximum(frequency, lowest), power))
-    e_map = joules(fleet.cycles_per_bit * load, frequency)
-    cycles = fleet.cycles_per_bit * beta * task.load[..., None]
-    e_reduce = joules(cycles, np.fmax(cycles / t_reduce[..., None], lowest))
+    e_map = _joules(phones, fleet.cycles_per_bit * load, frequency)
+    e_reduce = _reduce_energy(phones, task, t_reduce[..., None], lowest)
     sent = formulas.shuffle_ratio(fleet.n_devices, beta) * load
     airtime = np.fmax(sent / fleet.rate(power), 0.0)
     e_shuffle = formulas.shuffle_energy(power, fleet.p_circuit, airtime)
@@ -74,9 +92,13 @@ def execute(phones: Phones, plan: fogmr.Plan, *, critical: bool = False) -> Outc
     Reduce, runs at `f_min` and finishes early. With `critical`, it stays at or above
     :meth:`Phones.best_frequency` instead. Without DFS it runs at `f_max`.
     """
-    for name in _DEVICE_FIELDS:
-        same = np.array_equal(getattr(plan.fleet, name), getattr(phones.fleet, name))
-        if not same and name != "kappa":  # which is only what the planner believed
+    for name in (*DEVICE_FIELDS, "bandwidth", "noise_density"):
+        planned, true = (
+            np.broadcast_to(getattr(fleet, name), fleet.gain.shape)
+            for fleet in (plan.fleet, phones.fleet)
+        )
+        # The fleet's kappa is only what the planner believed.
+        if name != "kappa" and not np.array_equal(planned, true):
             raise ValueError(f"plan is for other devices than phones: their {name} differs")
     lowest = phones.best_frequency() if critical else phones.f_min
     if not plan.scheme.chooses_frequency:
@@ -87,13 +109,12 @@ def execute(phones: Phones, plan: fogmr.Plan, *, critical: bool = False) -> Outc
     return found._replace(energy=np.where(plan.feasible, found.energy, np.nan)[()])
 
 
-def _bisect(too_low: Callable[[Array], Any], low: Any, high: Any, steps: int) -> tuple[Any, Any]:
-    """Close in from both sides, on a log scale, on the point where `too_low` turns false."""
-    for _ in range(steps):
-        middle = np.sqrt(low * high)
-        below = too_low(middle)
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return low, high
+class _Point(NamedTuple):
+    """Each device's price of time, and the cost and seconds of a bit at that price."""
+
+    price: Array
+    cost: Array
+    seconds: Array
 
 
 class _Problem:
@@ -130,69 +151,127 @@ class _Problem:
         best = np.fmin(free, self.wanted).max(axis=-1, keepdims=True)
         return np.clip(best, self.shortest, self.deadline)
 
-    def price(self, load: Array, t_reduce: Array) -> Array:
-        """The least prices at which the devices are through their loads before Reduce."""
-        window = self.deadline - t_reduce
-        return _bisect(lambda price: load * self.bit(price)[1] > window, *_PRICES, steps=32)[1]
+    def climb(self, level: Array, point: _Point) -> _Point:
+        """Raise prices until no bit costs less than `level`.
 
-    def fill(self, level: Array) -> tuple[Array, Array]:
-        """The loads and the Reduce time at a water level."""
-        price = np.full(self.wanted.shape, _PRICES[0])
-        # C is concave, so Newton's method climbs to C = level without overshooting.
+        C is concave, so Newton's method gets there without overshooting.
+        """
+        price, cost, seconds = point
         for _ in range(50):
-            cost, seconds = self.bit(price)
-            if not (short := cost < level * (1 - 1e-12)).any():
+            if not (short := cost * _GRACE < level).any():
                 break
             price = np.where(short, price + (level - cost) / seconds, price)
-        t_reduce = self.reduce_time(price)
-        return (price > _PRICES[0]) * (self.deadline - t_reduce) / seconds, t_reduce
+            cost, seconds = self.bit(price)
+        return _Point(price, cost, seconds)
 
-    def split(self) -> tuple[Array, Array]:
-        """The best loads and Reduce time."""
+    def fill(self, point: _Point) -> tuple[Array, Array]:
+        """The loads and the Reduce time that go with some prices."""
+        t_reduce = self.reduce_time(point.price)
+        return (point.price > _PRICES[0]) * (self.deadline - t_reduce) / point.seconds, t_reduce
+
+    def split(self) -> tuple[Array, Array, Array, Array]:
+        """The best loads, Reduce time and prices, and a dual bound, by bisecting on the level."""
+        free = np.full(self.wanted.shape, _PRICES[0])
+        below = _Point(free, *self.bit(free))
 
         def excess(load: Array) -> Array:
-            return load.sum(axis=-1, keepdims=True) - self.task.load[..., None]
+            return load.sum(axis=-1, keepdims=True) * _GRACE - self.task.load[..., None]
 
-        levels = _bisect(lambda level: excess(self.fill(level)[0]) < 0, *_LEVELS, steps=38)
-        (less, t_less), (more, t_more) = map(self.fill, levels)
+        def too_low(level: Array) -> Any:
+            nonlocal below  # the highest level found too low, from which the next climb is short
+            point = self.climb(level, below)
+            short = excess(self.fill(point)[0]) < 0
+            below = _Point(*np.where(short, point, below))
+            return short
+
+        above = self.climb(bisect(too_low, *_LEVELS, steps=38)[1], below)
+        (less, t_less), (more, t_more) = self.fill(below), self.fill(above)
         # A device joins with a jump in load. The problem is convex, so a blend bridges it.
         part = np.fmin(excess(less) / (excess(less) - excess(more)), 1.0).clip(0.0)
-        return less + part * (more - less), t_less + part * (t_more - t_less)
+        load = (less + part * (more - less)) * (self.task.load[..., None] > 0)
+        t_reduce = t_less + part * (t_more - t_less)
+        return load, t_reduce, above.price, self.dual_bound(load, below.price)
 
-    def schedule(self, load: Array) -> Array:
-        """The best Reduce time for given loads."""
+    def schedule(self, load: Array) -> tuple[Array, Array]:
+        """The best Reduce time and prices for given loads."""
+
+        def prices(t_reduce: Array) -> Array:
+            """The least at which the devices are through their loads before Reduce."""
+            window = self.deadline * _GRACE - t_reduce
+            return bisect(lambda price: load * self.bit(price)[1] > window, *_PRICES, steps=32)[1]
+
         if not self.scheme.chooses_frequency:
-            return self.shortest
+            return self.shortest, prices(self.shortest)
+        early, late = bisect(
+            lambda t: self.reduce_time(prices(t)) > t, self.shortest, self.deadline, steps=27
+        )
+        # A core at a limit of its frequency has a range of prices; Reduce picks one of them.
+        ends = prices(early), prices(late)
+        _, price = bisect(
+            lambda price: self.reduce_time(np.clip(price, *ends)) > early, *_PRICES, steps=32
+        )
+        return early, np.clip(price, *ends)
 
-        def too_short(t_reduce: Array) -> Any:
-            return self.reduce_time(self.price(load, t_reduce)) > t_reduce
+    def dual_bound(self, load: Array, price: Array) -> Array:
+        """The least energy with the deadline priced instead of enforced: no plan spends less."""
+        cost, t_reduce = self.bit(price)[0], self.reduce_time(price)
+        if self.scheme.chooses_split:
+            cost = cost.min(axis=-1, keepdims=True)
+        reduce = _reduce_energy(self.phones, self.task, t_reduce, self.phones.best_frequency())
+        terms = np.fmax(load * cost, 0.0) + reduce - price * (self.deadline - t_reduce)
+        return terms.sum(axis=-1)
 
-        return _bisect(too_short, self.shortest, self.deadline, steps=24)[0]
+    def residual(self, load: Array, t_reduce: Array, price: Array) -> Array:
+        """By what fraction the loads miss their sum, or a device the deadline."""
+        end = np.fmax(load * self.bit(price)[1], 0.0) + t_reduce
+        missing = np.fmax(abs(load.sum(axis=-1) / self.task.load - 1), 0.0)
+        return np.maximum((end / self.deadline).max(axis=-1) - 1, missing)
 
 
 @np.errstate(all="ignore")
-def solve(phones: Phones, task: fogmr.Task, scheme: fogmr.Scheme | str = "opt") -> Outcome:
+def solve(
+    phones: Phones,
+    task: fogmr.Task,
+    scheme: fogmr.Scheme | str = "opt",
+    *,
+    on_infeasible: str = "raise",
+) -> Optimum:
     """The least energy of a scheme on real cores, for one instance or a batch.
 
-    It bisects, to about six digits of the energy, and carries no certificate of its own.
+    Every answer is checked before it is returned: its duality gap is under 1e-6, and it meets
+    the constraints to 1e-9. `scheme` and `on_infeasible` are as for :func:`fogmr.solve`.
 
     Raises:
         InfeasibleError: A load is above :func:`fogmr.max_load`, which no power curve changes.
+        SolverError: A feasible instance got no answer that passes the check.
 
-    >>> fleet = fogmr.Fleet.random(4, rng=1)
-    >>> phones = Phones.with_cores(fleet, measured_cores()[:4])
-    >>> round(solve(phones, fogmr.Task(load=2e4, deadline=0.1, beta=1e-4)).load.sum())
-    20000
+    >>> phones = Phones.with_cores(fogmr.Fleet.random(4, rng=1), measured_cores()[:4])
+    >>> best = solve(phones, fogmr.Task(load=2e4, deadline=0.1, beta=1e-4))
+    >>> print(round(best.load.sum()), best.gap < 1e-6)
+    20000 True
     """
-    paper = fogmr.solve(phones.fleet, task, scheme)  # checks the arguments and feasibility
+    paper = fogmr.solve(phones.fleet, task, scheme, on_infeasible=on_infeasible)
+    task = task.replace(load=np.where(paper.feasible, task.load, 0.0))
     if not paper.scheme.chooses_frequency:
         phones = dataclasses.replace(phones, f_min=phones.fleet.f_max)
     problem = _Problem(phones, task, paper.scheme)
     if paper.scheme.chooses_split:
-        load, t_reduce = problem.split()
+        load, t_reduce, price, bound = problem.split()
     else:
-        load, t_reduce = paper.load, problem.schedule(paper.load)
-    price = problem.price(load, t_reduce)
+        load = np.nan_to_num(paper.load)
+        t_reduce, price = problem.schedule(load)
+        bound = problem.dual_bound(load, price)
     power = fogmr.respond(phones.fleet, task.beta, price, paper.scheme).power
     frequency, lowest = phones.best_frequency(price), phones.best_frequency()
-    return _outcome(phones, task, load, frequency, power, t_reduce[..., 0][()], lowest)
+    found = _outcome(phones, task, load, frequency, power, t_reduce[..., 0], lowest)
+
+    gap = np.where(task.load > 0, abs(1 - bound / found.energy), 0.0)
+    residual = problem.residual(load, t_reduce, price)
+    if not (sound := (gap < _MOST_GAP) & (residual < _MOST_RESIDUAL)).all():
+        at = first_index(~sound)
+        reason = f"the best attempt has duality gap {gap[at]:.1e} and residual {residual[at]:.1e}"
+        raise fogmr.SolverError(f"{reason}; check that the inputs are in SI units", at)
+    blank = np.where(paper.feasible, 0.0, np.nan)
+    best = Optimum(*(x + (blank[..., None] if x.ndim > blank.ndim else blank) for x in found))
+    best.gap = gap + blank
+    return best

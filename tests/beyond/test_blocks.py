@@ -1,4 +1,5 @@
 import itertools
+import pickle
 
 import numpy as np
 import pytest
@@ -32,15 +33,55 @@ def test_against_exhaustive_search(n_blocks, beta):
     )
 
 
-def test_where_twins_hide_the_optimum_no_single_move_helps():
-    drawn = fogmr.Fleet.random(2, size=2000, rng=1)
-    fields = "kappa", "cycles_per_bit", "f_max", "gain", "p_max", "p_circuit"
-    twins = fogmr.Fleet(*(getattr(drawn, k).repeat(2, axis=1) for k in fields), 1e8, 1e-14)
-    task = fogmr.Task(np.linspace(0.01, 0.9, 2000) * fogmr.max_load(twins, 0.1, 1), 0.1, 1)
-    shares, found = every_assignment(2), blocks.solve(twins, task, 2)
-    energies = fogmr.solve(twins, task, "blind", on_infeasible="nan", shares=shares).energy
-    moves = abs(shares - found.blocks).sum(axis=-1) // 2
-    assert set(moves[energies < found.plan.energy * (1 - 1e-9)]) == {2}
+def heavy_twins(size):
+    """Two pairs of twins, who can hold Reduce back together so that no single move helps."""
+    drawn = fogmr.Fleet.random(2, size=size, rng=1)
+    arrays = {name: values.repeat(2, axis=1) for name, values in drawn.arrays().items()}
+    twins = fogmr.Fleet(**arrays, bandwidth=1e8, noise_density=1e-14)
+    return twins, fogmr.Task(np.linspace(0.01, 0.9, size) * fogmr.max_load(twins, 0.1, 1), 0.1, 1)
+
+
+def every_energy(fleet, task, n_blocks):
+    shares = every_assignment(n_blocks)
+    return fogmr.solve(fleet, task, "blind", on_infeasible="nan", shares=shares).energy
+
+
+def test_the_optimum_is_found_past_assignments_that_no_single_move_improves():
+    twins, task = heavy_twins(2000)
+    shares, energies = every_assignment(2)[:, 0], every_energy(twins, task, 2)
+    best = np.fmin.reduce(energies)
+    adjacent = abs(shares[:, None] - shares).sum(axis=-1) <= 2
+    nearby = np.array([np.fmin.reduce(energies[row]) for row in adjacent])
+    assert ((energies <= nearby) & (energies > 1.001 * best)).any()  # there are such traps
+    found = blocks.solve(twins, task, 2)
+    np.testing.assert_allclose(found.plan.energy, best, rtol=1e-9)
+    np.testing.assert_array_equal(found.gap, np.where(np.isnan(best), np.nan, 1e-9))
+
+
+def test_a_search_that_is_cut_short_says_so_in_its_gap(monkeypatch):
+    monkeypatch.setattr(blocks, "_MOST_STEPS", 0)
+    twins, task = heavy_twins(100)
+    found = blocks.solve(twins, task, 5)
+    saving = 1 - np.fmin.reduce(every_energy(twins, task, 5)) / found.plan.energy
+    assert np.nanmax(saving) > 0.01
+    assert (saving <= found.gap)[found.plan.feasible].all()
+
+
+@pytest.mark.parametrize(
+    "change", [{"bandwidth": [3e3, 15e3, 1e5, 1e6]}, {"p_max": np.inf}, {"p_circuit": 0}]
+)
+def test_other_radios(change):
+    fleet = FLEETS.replace(**change)
+    task = fogmr.Task(np.linspace(0.02, 0.7, 60) * fogmr.max_load(FLEETS, 0.1, 1e-2), 0.1, 1e-2)
+    best = np.fmin.reduce(every_energy(fleet, task, 5))
+    np.testing.assert_allclose(blocks.solve(fleet, task, 5).plan.energy, best, rtol=1e-9)
+
+
+def test_the_answer_is_still_a_pair():
+    found = pickle.loads(pickle.dumps(blocks.solve(FLEETS[0], fogmr.Task(1e5, 0.1, 1e-4), 5)))
+    counts, plan = found
+    assert isinstance(found, blocks.Assignment)
+    assert (counts.sum(), plan.feasible, found.gap) == (5, True, 1e-9)
 
 
 @pytest.mark.parametrize("n_blocks", [3, 8, 1000])

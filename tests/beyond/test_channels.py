@@ -85,6 +85,33 @@ def test_a_missed_job_pays_for_map_and_a_full_window_but_not_reduce():
     assert run.energy == pytest.approx(plan.e_map.sum() + window @ (MEAN.p_max + MEAN.p_circuit))
 
 
+def test_a_job_is_late_exactly_when_it_is_missed():
+    plan, gains = cautious(0.3), np.random.default_rng(3).exponential(1e-3, (2000, 5))
+    late = channels.lateness(plan, gains)
+    assert late.min() == 0 < late.max()
+    np.testing.assert_array_equal(late > 0, channels.replay(plan, gains).missed)
+    assert channels.lateness(plan, 0.0) == np.inf
+
+
+def test_at_half_the_rate_a_job_is_late_by_its_longest_shuffle():
+    plan = fogmr.solve(MEAN, fogmr.Task(5e5, 0.1, 1e-4))
+    np.testing.assert_array_equal(plan.power, MEAN.p_max)
+    noise = 15e-6 / MEAN.p_max
+    halved = noise * (np.sqrt(1 + MEAN.gain / noise) - 1)
+    assert channels.lateness(plan, halved) == pytest.approx(plan.t_shuffle.max())
+
+
+def test_a_bandwidth_for_each_device():
+    widths, gains = [5e3, 1e4, 2e4, 4e4, 8e4], np.random.default_rng(0).exponential(1e-3, (9999, 5))
+    fleet = MEAN.replace(bandwidth=widths)
+    one_by_one = [channels.equivalent_gain(MEAN.replace(bandwidth=width)) for width in widths]
+    np.testing.assert_allclose(channels.equivalent_gain(fleet), np.diag(one_by_one))
+    plan = fogmr.solve(fleet.replace(gain=channels.quantile_gain(fleet, 0.3)), TASK, "blind")
+    assert channels.miss_probability(plan, 1e-3) == pytest.approx(0.3)
+    assert (channels.lateness(plan, gains) > 0).mean() == pytest.approx(0.3, abs=0.02)
+    assert channels.replay(plan, plan.fleet.gain).energy == pytest.approx(plan.energy)
+
+
 def test_with_nothing_to_send_nothing_is_missed():
     plan = cautious(0.3, task=TASK.replace(beta=0))
     assert channels.miss_probability(plan, 0.0) == 0

@@ -76,6 +76,52 @@ def test_agrees_with_the_conic_model(scheme, beta, fraction):
 
 
 @pytest.mark.parametrize("scheme", list(fogmr.Scheme))
+def test_every_answer_is_proved_from_a_light_load_to_capacity(scheme):
+    rng = np.random.default_rng(0)
+    wider = 10 ** rng.uniform(0, 4, (100, 4))
+    fleet = fogmr.Fleet.random(4, size=100, rng=rng)
+    fleet = fleet.replace(bandwidth=15e3 * wider, gain=fleet.gain * wider)
+    batch = Phones.with_cores(fleet, CORES.sample(400, replace=True, random_state=0))
+    beta, fraction = 10 ** rng.uniform(-6, 0, 100), np.resize([1e-6, 0.1, 0.9, 1], 100)
+    task = fogmr.Task(fraction * fogmr.max_load(batch.fleet, 0.1, beta, scheme), 0.1, beta)
+    found = phones.solve(batch, task, scheme)
+    assert found.gap.shape == (100,)
+    assert 0 <= found.gap.min() <= found.gap.max() < 1e-6
+
+
+@pytest.mark.parametrize("scheme", ["opt", "blind"])
+def test_the_gap_covers_the_loss_of_a_rough_search_which_is_refused(scheme, monkeypatch):
+    batch = phones.feasible_phones(10, TASK, samples=20)
+    best, bisect = phones.solve(batch, TASK, scheme).energy, phones.bisect
+    monkeypatch.setattr(phones, "bisect", lambda *args, steps: bisect(*args, steps=9))
+    with pytest.raises(fogmr.SolverError, match="duality gap"):
+        phones.solve(batch, TASK, scheme)
+    monkeypatch.setattr(phones, "_MOST_GAP", np.inf)
+    rough = phones.solve(batch, TASK, scheme)
+    saving = 1 - best / rough.energy
+    assert saving.max() > 1e-3
+    assert (saving <= rough.gap).all()
+
+
+def test_the_answer_still_unpacks_into_eight_fields():
+    found = phones.solve(phones.feasible_phones(10, TASK, samples=1)[0], TASK)
+    assert isinstance(found, phones.Outcome)
+    assert [np.shape(field) for field in found] == [(), (), *[(10,)] * 6]
+    assert isinstance(found.energy, float)
+    assert isinstance(found.gap, float)
+
+
+def test_a_bandwidth_for_each_device():
+    fleets = fogmr.Fleet.random(3, size=2, rng=0).replace(bandwidth=[3e3, 15e3, 1e6])
+    batch, task = Phones.with_cores(fleets, CORES[:6]), fogmr.Task(1e5, 0.1, 1e-3)
+    expected = [conic_energy(one, task, "opt") for one in batch]
+    np.testing.assert_allclose(phones.solve(batch, task).energy, expected, rtol=1e-5)
+    for change in {"bandwidth": 15e3}, {"noise_density": 1e-10}:
+        with pytest.raises(ValueError, match=next(iter(change))):
+            phones.execute(batch, fogmr.solve(batch.fleet.replace(**change), task))
+
+
+@pytest.mark.parametrize("scheme", list(fogmr.Scheme))
 def test_plans_meet_the_papers_constraints_and_beat_cubic_plans(scheme):
     batch = phones.feasible_phones(10, TASK, samples=20)
     fleet, found = batch.fleet, phones.solve(batch, TASK, scheme)
@@ -117,6 +163,10 @@ def test_infeasible_tasks():
     batch, task = phones.feasible_phones(10, TASK, samples=2), TASK.replace(load=[1e6, 1e9])
     with pytest.raises(fogmr.InfeasibleError):
         phones.solve(batch, task)
+    for scheme in "opt", "blind":
+        found = phones.solve(batch, task, scheme, on_infeasible="nan")
+        assert all(np.isnan(field[1]).all() for field in (*found, found.gap))
+        assert found.energy[0] == pytest.approx(phones.solve(batch[0], TASK, scheme).energy)
     plan = fogmr.solve(batch.fleet, task, on_infeasible="nan")
     assert np.isnan(phones.execute(batch, plan).energy).tolist() == [False, True]
 
