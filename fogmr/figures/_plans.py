@@ -10,19 +10,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from fogmr import views
 from fogmr._display import printable
 from fogmr.figures._style import ABOVE, BLUE, GREY, INK, PHASES, RC, SKY, axes_on
-from fogmr.formulas import shuffle_ratio
-from fogmr.plan import Plan, _require_one
+from fogmr.plan import Plan, require_one_plan
 
 _MOST_BARS, _LONGEST_NAME = 40, 24
 
 
 def _shown(plan: Plan) -> tuple[NDArray[np.intp], list[str], str]:
     """The devices to draw (the busiest of a large fleet), their labels, and the axis label."""
-    _require_one(plan)
+    require_one_plan(plan)
     devices = np.sort(np.argsort(-plan.load, kind="stable")[:_MOST_BARS])
-    names = [printable(str(plan.fleet._labels()[i])) for i in devices]
+    labels = plan.fleet.labels
+    names = [printable(labels[i]) for i in devices]
     names = [n if len(n) <= _LONGEST_NAME else n[: _LONGEST_NAME - 1] + "…" for n in names]
     total = plan.fleet.n_devices
     some = f" (the {_MOST_BARS} busiest of {total:,})" * (total > _MOST_BARS)
@@ -34,15 +35,10 @@ def timeline(plan: Plan, ax: Axes | None = None) -> Figure:
     """Draw when each device maps, shuffles and reduces. Of a large fleet, the 40 busiest show."""
     devices, names, label = _shown(plan)
     figure, ax = axes_on(ax, height=1.4 + 0.28 * max(len(devices), 3))
-    fleet, task, rows = plan.fleet, plan.task, np.arange(len(devices))
-    deadline, t_map = float(task.deadline), plan.t_map[devices]
-    t_reduce = np.full(len(devices), plan.t_reduce)
-    if not plan.scheme.chooses_frequency:
-        t_reduce = task.beta * task.load * (fleet.cycles_per_bit / fleet.f_max)[devices]
+    deadline, rows = float(plan.task.deadline), np.arange(len(devices))
     scale, unit = (1e3, "ms") if deadline < 2 else (1.0, "s")
-    starts = np.zeros(len(rows)), t_map, deadline - plan.t_reduce
-    spans = zip(starts, (t_map, plan.t_shuffle[devices], t_reduce), strict=True)
-    for (phase, (color, hatch)), (start, length) in zip(PHASES.items(), spans, strict=True):
+    for phase, (start, length) in views.timeline(plan).items():
+        color, hatch = PHASES[phase]
         look: dict[str, Any] = {
             "color": color,
             "hatch": hatch,
@@ -50,7 +46,7 @@ def timeline(plan: Plan, ax: Axes | None = None) -> Figure:
             "linewidth": 0.4,
             "label": phase,
         }
-        ax.barh(rows, scale * length, 0.7, scale * start, **look)
+        ax.barh(rows, scale * length[devices], 0.7, scale * start[devices], **look)
     for row in rows[plan.load[devices] == 0]:
         ax.annotate("idle", (0, row), (4, 0), textcoords="offset points", va="center", color=GREY)
     ax.axvline(scale * deadline, color=INK, linestyle="--", linewidth=0.8, label="Deadline")
@@ -74,14 +70,10 @@ def vessels(plan: Plan, ax: Axes | None = None) -> Figure:
     if not plan.scheme.chooses_split or plan.task.load == 0:
         raise ValueError("plan must be an Opt or NoDFS plan with a load, to have a water level")
     figure, ax = axes_on(ax)
-    fleet, columns = plan.fleet, np.arange(len(devices))
-    base = shuffle_ratio(fleet.n_devices, plan.task.beta) * plan.rate_price
-    base_label = r"Base $\alpha\mu_n$"
-    if not plan.scheme.chooses_frequency:
-        base = base + fleet.kappa * fleet.cycles_per_bit * fleet.f_max**2
-        base_label += " + Map"
-    level = 1e9 * float(plan.water_level)
-    base = np.minimum(1e9 * base[devices], 1.3 * level)  # taller bases run off the top
+    found, columns = views.vessels(plan), np.arange(len(devices))
+    base_label = r"Base $\alpha\mu_n$" + ("" if plan.scheme.chooses_frequency else " + Map")
+    level = 1e9 * float(found.level)
+    base = np.minimum(1e9 * found.base[devices], 1.3 * level)  # taller bases run off the top
     edge: dict[str, Any] = {"width": 0.8, "edgecolor": INK, "linewidth": 0.6}
     ax.bar(columns, base, color="#C9C2B6", hatch="////", label=base_label, **edge)
     ax.bar(columns, np.maximum(level - base, 0), bottom=base, color=SKY, label="Water", **edge)

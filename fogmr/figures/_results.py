@@ -1,4 +1,4 @@
-"""Figures 4 to 8, from the tables of :mod:`fogmr.experiments`."""
+"""Figures 4 to 8 and their like, from the tables of :mod:`fogmr.experiments`."""
 
 from __future__ import annotations
 
@@ -11,23 +11,40 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from fogmr.figures._style import ABOVE, GREY, PHASES, RC, axes_on, new_figure, scheme_style
+from fogmr.figures._style import ABOVE, GREY, PHASES, RC, axes_on, new_figure, paper_scheme, styles
 from fogmr.model import Scheme
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_OF_THE_FLEET = {
+    "kappa": (r"Capacitance $\kappa$", ""),
+    "cycles_per_bit": ("Cycles per bit $c$", ""),
+    "f_max": (r"Top frequency $f^\mathrm{max}$", " [Hz]"),
+    "gain": ("Channel gain $h$", ""),
+    "p_max": (r"Top power $p^\mathrm{max}$", " [W]"),
+    "p_circuit": (r"Circuit power $P^\mathrm{c}$", " [W]"),
+    "bandwidth": ("Bandwidth $B$", " [Hz]"),
+    "noise_density": ("Noise density $N_0$", " [W/Hz]"),
+}
+#: The columns that an experiment can sweep, and their axis labels.
 _SWEEPS = {
-    "n_devices": "Number of devices $N$",
     "deadline": r"Deadline $\tau$ [s]",
+    "n_devices": "Number of devices $N$",
     "load_fraction": r"Load $L / L_\mathrm{max}$",
+    "load": "Load $L$ [bit]",
+    "beta": r"Result size $\beta$",
+    **{name: label + unit for name, (label, unit) in _OF_THE_FLEET.items()},
+    **{f"{name}_factor": f"{label} [× as drawn]" for name, (label, _) in _OF_THE_FLEET.items()},
 }
 _ENERGY = "Energy per bit [nJ/bit]"
 _SIZE_MARKERS = "os^Dv<>ph*"
+# In characters: the width of a figure, and of a legend's sample line with its margins.
+_LEGEND_WIDTH, _HANDLE_WIDTH = 66, 7
 
 
 def _select(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
-    needed = {"scheme", "quantity", "mean", "ci_low", "ci_high", "samples", *_SWEEPS}
+    needed = {"scheme", "quantity", "mean", "ci_low", "ci_high", "samples", "n_devices", "deadline"}
     if missing := needed - set(getattr(table, "columns", ())):
         raise ValueError(f"table lacks the columns {', '.join(sorted(missing))}")
     rows = table[table["quantity"] == quantity]
@@ -38,36 +55,44 @@ def _select(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
 
 def _curve(ax: Axes, rows: pd.DataFrame, x: str, scale: float, **style: Any) -> None:
     """A line through the means, in a band that spans their intervals."""
+    if x not in rows:
+        raise ValueError(f"table lacks the column {x}")
     if rows[x].duplicated().any():
         raise ValueError(f"table has several rows for one curve at the same {x}; select one sweep")
     rows = rows.sort_values(x)
     low, high = scale * rows["ci_low"], scale * rows["ci_high"]
     ax.fill_between(rows[x], low, high, color=style["color"], alpha=0.25, linewidth=0)
     ax.plot(rows[x], scale * rows["mean"], **style)
-    ax.set_xlabel(_SWEEPS[x])
+    ax.set_xlabel(_SWEEPS.get(x, x))
 
 
 def _by_scheme(ax: Axes, rows: pd.DataFrame, x: str, scale: float, **style: Any) -> None:
-    for scheme, curve in rows.groupby("scheme", sort=False):
+    for name, look in styles(rows["scheme"]).items():
         # Hollow, because this curve lies on top of another in almost every panel.
-        face = "none" if scheme == Scheme.BLIND_NODFS else None
-        _curve(ax, curve, x, scale, **scheme_style(scheme), markerfacecolor=face, **style)
+        face = "none" if paper_scheme(name) is Scheme.BLIND_NODFS else None
+        _curve(ax, rows[rows["scheme"] == name], x, scale, **look, markerfacecolor=face, **style)
+
+
+def _legend_columns(ax: Axes) -> int:
+    """As many as fit across a figure."""
+    widths = [len(label) + _HANDLE_WIDTH for label in ax.get_legend_handles_labels()[1]]
+    return max(1, len(widths) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths))
 
 
 def _by_scheme_and_size(ax: Axes, rows: pd.DataFrame, scale: float) -> None:
     """Colour and dashes tell the scheme, and markers the size of the fleet."""
     sizes = sorted(rows["n_devices"].unique())
     markers = {n: _SIZE_MARKERS[i % len(_SIZE_MARKERS)] for i, n in enumerate(sizes)}
+    looks = styles(rows["scheme"])
     for (scheme, n), curve in rows.groupby(["scheme", "n_devices"], sort=False):
-        style = scheme_style(scheme)
-        style.update(marker=markers[n], linewidth=1.2)
+        style = looks[str(scheme)] | {"marker": markers[n], "linewidth": 1.2}
         style["label"] += f", N = {n}"
-        if not Scheme(scheme).chooses_split:
+        if (known := paper_scheme(str(scheme))) and not known.chooses_split:
             style["markerfacecolor"] = "white"
         # Staggered, so that curves which coincide can still be told apart.
         style["markevery"] = (0.03 + 0.16 * sizes.index(n) / len(sizes), 0.16)
         _curve(ax, curve, "deadline", scale, **style)
-    schemes: list[Any] = [scheme_style(s) | {"marker": ""} for s in rows["scheme"].unique()]
+    schemes: list[Any] = [look | {"marker": ""} for look in looks.values()]
     keys = [Line2D([], [], **style) for style in schemes]
     keys += [
         Line2D([], [], color=GREY, marker=markers[n], ls="", label=f"$N$ = {n}") for n in sizes
@@ -103,36 +128,50 @@ def participation(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     figure, ax = axes_on(ax)
     _by_scheme(ax, rows, "load_fraction", 1.0)
     ax.set(ylabel="Share of devices taking part", xlim=(0, 1.02), ylim=(0, 1.04))
-    ax.legend(ncols=5, **ABOVE)
+    ax.legend(ncols=_legend_columns(ax), **ABOVE)
     return figure
 
 
-def _energy_curves(ax: Axes, table: pd.DataFrame, quantity: str, **style: Any) -> None:
-    rows = _select(table, quantity)
-    x = "deadline" if rows["deadline"].nunique() > 1 else "n_devices"
+def _swept(rows: pd.DataFrame) -> str:
+    """The column that varies, or else the last that could."""
+    columns = [name for name in _SWEEPS if name in rows and rows[name].notna().all()]
+    return next((name for name in columns if rows[name].nunique() > 1), columns[-1])
+
+
+def _energy_curves(ax: Axes, rows: pd.DataFrame, x: str | None, **style: Any) -> None:
+    x = x or _swept(rows)
     _by_scheme(ax, rows, x, 1e9, **style)
+    values = rows[x]
+    if values.dtype.kind in "iuf" and 0 < 30 * values.min() < values.max():
+        ax.set_xscale("log")
     ax.set_yscale("log")
     ax.yaxis.set_major_formatter("{x:g}")
 
 
 @mpl.rc_context(RC)
-def total_energy(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Figure 6a or 8a: energy per bit against fleet size or deadline, whichever varies."""
+def total_energy(table: pd.DataFrame, ax: Axes | None = None, *, x: str | None = None) -> Figure:
+    """Figure 6a or 8a: energy per bit against whatever was swept, or against the column `x`.
+
+    The horizontal axis is logarithmic if its values span more than a factor of 30.
+    """
+    rows = _select(table, "energy_per_bit")
     figure, ax = axes_on(ax)
-    _energy_curves(ax, table, "energy_per_bit")
+    _energy_curves(ax, rows, x)
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     ax.yaxis.set_minor_formatter("")
     ax.set_ylabel(_ENERGY)
-    ax.legend(ncols=5, **ABOVE)
+    ax.legend(ncols=_legend_columns(ax), **ABOVE)
     return figure
 
 
-def _phases(canvas: FigureBase, table: pd.DataFrame) -> Sequence[Axes]:
-    _select(table, "map_energy_per_bit")
+def _phases(canvas: FigureBase, table: pd.DataFrame, x: str | None) -> Sequence[Axes]:
     axes = list(canvas.subplots(1, len(PHASES), sharey=True, squeeze=False).flat)
     for ax, phase in zip(axes, PHASES, strict=True):
-        shown = table[table["scheme"] != Scheme.NOOPT]
-        _energy_curves(ax, shown, f"{phase.lower()}_energy_per_bit", markersize=4)
+        rows = _select(table, f"{phase.lower()}_energy_per_bit")
+        schemes = rows["scheme"].map(paper_scheme)
+        if (schemes == Scheme.BLIND_NODFS).any():
+            rows = rows[schemes != Scheme.NOOPT]
+        _energy_curves(ax, rows, x, markersize=4)
         ax.set_title(phase)
     axes[0].set(ylabel=_ENERGY, xlabel="")
     axes[-1].set_xlabel("")
@@ -140,21 +179,24 @@ def _phases(canvas: FigureBase, table: pd.DataFrame) -> Sequence[Axes]:
 
 
 @mpl.rc_context(RC)
-def phase_energy(table: pd.DataFrame) -> Figure:
-    """Figure 6b or 8b: energy per bit in each phase. As in the paper, NoOpt is left out."""
+def phase_energy(table: pd.DataFrame, *, x: str | None = None) -> Figure:
+    """Figure 6b or 8b: :func:`total_energy` by phase.
+
+    As in the paper, NoOpt is left out where it would hide behind Blind-NoDFS.
+    """
     figure = new_figure()
-    axes = _phases(figure, table)
-    figure.legend(handles=axes[0].get_lines(), loc="outside upper center", ncols=4)
+    ax = _phases(figure, table, x)[0]
+    figure.legend(handles=ax.get_lines(), loc="outside upper center", ncols=_legend_columns(ax))
     return figure
 
 
 @mpl.rc_context(RC)
-def energy(table: pd.DataFrame) -> Figure:
+def energy(table: pd.DataFrame, *, x: str | None = None) -> Figure:
     """Figure 6 or 8 whole: :func:`total_energy` above :func:`phase_energy`."""
     figure = new_figure(height=7.6)
     upper, lower = figure.subfigures(2, 1, squeeze=False).flat
-    total_energy(table, upper.subplots())
-    _phases(lower, table)
+    total_energy(table, upper.subplots(), x=x)
+    _phases(lower, table, x)
     upper.suptitle("(a) Total", x=0.01, ha="left", fontsize="medium")
     lower.suptitle("(b) By phase", x=0.01, ha="left", fontsize="medium")
     return figure

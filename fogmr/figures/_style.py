@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import io
+import itertools
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from typing import Any, cast
 
 import matplotlib as mpl
@@ -25,6 +28,8 @@ _SCHEMES = {
     Scheme.BLIND_NODFS: (INK, "D", ":"),
     Scheme.NOOPT: (ORANGE, "x", (0, (5, 5))),
 }
+# For the user's schemes. The lengths have no common factor, so a look is slow to come round again.
+_SPARE = (PURPLE, SKY, "#7A5230", GREY), "vP*hX", ("-", (0, (4, 1, 1, 1, 1, 1)), (0, (2, 1)))
 PHASES = {"Map": (SKY, ""), "Shuffle": (ORANGE, "////"), "Reduce": (PURPLE, "xxxx")}
 #: Puts a legend above its axes.
 ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "columnspacing": 1.2}
@@ -59,10 +64,36 @@ def use_style() -> None:
     mpl.rcParams.update(RC)
 
 
+def standard_style() -> AbstractContextManager[None]:
+    """A context with the book's look and none of your own Matplotlib settings.
+
+    Figures that are drawn and saved inside it come out the same for everyone.
+    """
+    # The backend plays no part in saving, and `rc_context` would not put it back.
+    defaults = {key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if key != "backend"}
+    return mpl.rc_context(defaults | RC)
+
+
 def scheme_style(scheme: Scheme | str) -> dict[str, Any]:
     """The colour, marker, dashes and label of a scheme, as keywords for ``Axes.plot``."""
-    color, marker, linestyle = _SCHEMES[Scheme(scheme)]
-    return {"color": color, "marker": marker, "linestyle": linestyle, "label": Scheme(scheme).label}
+    name = Scheme(scheme).value
+    return styles([name])[name]
+
+
+def paper_scheme(name: str) -> Scheme | None:
+    """The scheme of the paper that has this name, in any letter case, if there is one."""
+    return next((scheme for scheme in Scheme if scheme == str(name).lower()), None)
+
+
+def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A `scheme_style` for each name in a table, be it the paper's or the user's."""
+    spare, found = zip(*map(itertools.cycle, _SPARE), strict=True), {}
+    for name in dict.fromkeys(names):
+        scheme = paper_scheme(name)
+        color, marker, linestyle = _SCHEMES[scheme] if scheme else next(spare)
+        label = scheme.label if scheme and scheme == name else str(name)
+        found[name] = {"color": color, "marker": marker, "linestyle": linestyle, "label": label}
+    return found
 
 
 class _Figure(Figure):

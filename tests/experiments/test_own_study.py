@@ -113,7 +113,7 @@ def edited(**factors):
     [
         (lambda f, t: fogmr.solve(f, t.replace(load=0.99 * t.load)), "'split'"),
         (lambda f, t: fogmr.solve(f, t.replace(deadline=1.01 * t.deadline)), "'deadline'"),
-        (lambda f, t: fogmr.solve(f, t.replace(beta=0)), "constraint"),
+        (lambda f, t: fogmr.solve(f, t.replace(beta=0.9 * t.beta)), "'rate'"),
         (lambda f, t: fogmr.solve(f.replace(gain=2 * f.gain), t), "'rate'"),
         (lambda f, t: fogmr.solve(f.replace(p_max=1), t), "'power'"),
         (lambda f, t: fogmr.solve(f.replace(bandwidth=3e4), t), "'rate'.*shared_band=True"),

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
+import fogmr
 from fogmr import experiments, figures
 
 
@@ -79,3 +80,40 @@ def test_wrong_tables_are_refused(loads, energies):
         figures.capacity(loads.drop(columns="ci_low"))
     with pytest.raises(ValueError, match="select one sweep"):
         figures.total_energy(pd.concat(energies.values()))
+
+
+def test_any_schemes_are_labelled_with_their_keys_and_look_different():
+    schemes = {"OPT": "opt", "NoOpt": "noopt"} | {f"Rule number {i}": fogmr.solve for i in range(7)}
+    figure = figures.energy(experiments.energy_against("load", [1, 2], schemes=schemes, samples=2))
+    for ax in figure.axes:
+        assert list(curves(ax)) == list(schemes)
+        assert len({(line.get_color(), line.get_marker()) for line in ax.get_lines()}) == 9
+    figure.draw_without_rendering()
+    legend = figure.axes[0].get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == list(schemes)
+    assert legend.get_window_extent().width < figure.bbox.width
+
+
+@pytest.mark.parametrize(
+    ("parameter", "values", "relative", "label", "scale"),
+    [
+        ("beta", [0, 1e-4], False, "beta", "linear"),
+        ("beta", [1e-4], False, "beta", "linear"),
+        ("bandwidth", [1e4, 1e6], False, "Bandwidth $B$ [Hz]", "log"),
+        ("gain", [1, 2], True, "as drawn", "linear"),
+    ],
+)
+def test_the_axis_is_whatever_was_swept(parameter, values, relative, label, scale):
+    table = experiments.energy_against(parameter, values, relative=relative, samples=2)
+    ax = figures.total_energy(table).axes[0]
+    assert list(curves(ax)["Opt"][:, 0]) == values
+    assert label in ax.get_xlabel()
+    assert ax.get_xscale() == scale
+
+
+def test_a_column_of_ones_own_can_be_the_axis(energies):
+    table = energies["n_devices"].eval("radius = 3 * n_devices")
+    ax = figures.total_energy(table, x="radius").axes[0]
+    assert (ax.get_xlabel(), list(curves(ax)["Opt"][:, 0])) == ("radius", [30, 60])
+    with pytest.raises(ValueError, match="lacks the column height"):
+        figures.phase_energy(table, x="height")
