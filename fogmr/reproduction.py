@@ -9,18 +9,16 @@ import json
 import os
 import platform
 import shutil
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import matplotlib as mpl
 import pandas as pd
 
 from fogmr import __version__, experiments, figures, model
 from fogmr._arguments import count
-from fogmr.figures._style import RC
 from fogmr.files.output import scratch_folder
 
 __all__ = ["FORMAT_VERSION", "Results", "compute_tables", "read_results", "reproduce"]
@@ -78,16 +76,19 @@ def compute_tables(
     return tables
 
 
-def _pictures(tables: Mapping[int, pd.DataFrame]) -> Iterator[tuple[str, bytes]]:
-    drawn = [figures.scenario(), figures.map_reduce(), figures.series_channels()]
-    drawn += [figures.capacity(tables[4]), figures.outage(tables[5]), figures.energy(tables[6])]
-    drawn += [figures.participation(tables[7]), figures.energy(tables[8])]
-    for number, figure in enumerate(drawn, start=1):
-        for kind, details in _PICTURES.items():
-            buffer = io.BytesIO()
-            figure.savefig(buffer, format=kind, dpi=300, metadata=details)
-            figure.set_layout_engine("none")  # one layout serves all three kinds
-            yield f"figure-{number}.{kind}", buffer.getvalue()
+def _pictures(tables: Mapping[int, pd.DataFrame]) -> dict[str, bytes]:
+    files = {}
+    with figures.standard_style():
+        drawn = [figures.scenario(), figures.map_reduce(), figures.series_channels()]
+        drawn += [figures.capacity(tables[4]), figures.outage(tables[5]), figures.energy(tables[6])]
+        drawn += [figures.participation(tables[7]), figures.energy(tables[8])]
+        for number, figure in enumerate(drawn, start=1):
+            for kind, details in _PICTURES.items():
+                buffer = io.BytesIO()
+                figure.savefig(buffer, format=kind, dpi=300, metadata=details)
+                figure.set_layout_engine("none")  # one layout serves all three kinds
+                files[f"figure-{number}.{kind}"] = buffer.getvalue()
+    return files
 
 
 def _csv(table: pd.DataFrame) -> bytes:
@@ -189,10 +190,7 @@ def reproduce(
     _prepare(out)
     tables = compute_tables(seed=seed, executor=executor, progress=progress)
     files = {f"figure-{number}.csv": _csv(table) for number, table in tables.items()}
-    with mpl.rc_context():
-        mpl.rcdefaults()  # the caller's own Matplotlib settings must not reach the files
-        mpl.rcParams.update(RC)
-        files.update(_pictures(tables))
+    files.update(_pictures(tables))
     # The manifest goes last, so that even a power cut cannot make it vouch for a mixture.
     files[_MANIFEST] = _manifest(seed, tables, files)
     _replace_all(out, files)

@@ -3,6 +3,7 @@ import os
 import shutil
 from pathlib import Path
 
+import matplotlib as mpl
 import pandas as pd
 import pytest
 
@@ -11,6 +12,17 @@ from fogmr.reproduction import read_results, reproduce
 
 # Written by release 0.1.0 with few samples and no pictures. Never regenerate it.
 FORMAT_1 = Path(__file__).parent / "format-1"
+PERSONAL = {
+    "font.family": "No Such Font",
+    "text.usetex": True,
+    "mathtext.fontset": "stix",
+    "savefig.bbox": "tight",
+    "savefig.transparent": True,
+    "svg.fonttype": "none",
+    "pdf.use14corefonts": True,
+    "figure.autolayout": True,
+    "axes.facecolor": "black",
+}
 
 
 def contents(folder):
@@ -20,7 +32,10 @@ def contents(folder):
 @pytest.fixture(scope="module")
 def full(tmp_path_factory):
     out = tmp_path_factory.mktemp("full") / "new" / "folder"
-    return out, reproduce(out, seed=2)
+    with mpl.rc_context(PERSONAL):
+        results = reproduce(out, seed=2)
+        assert mpl.rcParams["text.usetex"]
+    return out, results
 
 
 @pytest.fixture
