@@ -37,7 +37,13 @@ from fogmr.experiments._energy import (
 )
 from fogmr.experiments._participation import participation
 from fogmr.experiments._sampling import FeasibleFleets, feasible_fleets
-from fogmr.experiments._tables import COLUMNS, Interval, mean_interval, wilson_interval
+from fogmr.experiments._tables import (
+    COLUMNS,
+    Interval,
+    mean_interval,
+    ratio_interval,
+    wilson_interval,
+)
 
 __all__ = [
     "COLUMNS",
@@ -50,5 +56,6 @@ __all__ = [
     "feasible_fleets",
     "mean_interval",
     "participation",
+    "ratio_interval",
     "wilson_interval",
 ]

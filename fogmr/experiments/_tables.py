@@ -49,6 +49,25 @@ def mean_interval(values: ArrayLike, *, axis: int = 0) -> Interval:
     return student_interval(array.mean(0, float), array.var(0, float, ddof=1), len(array))
 
 
+def ratio_interval(above: ArrayLike, below: ArrayLike, *, axis: int = 0) -> Interval:
+    """The ratio of two means over the same independent samples, with a 95 % interval.
+
+    The interval is to first order (the delta method). It uses the pairing, so it is narrow when
+    the two rise and fall together, as two schemes' energies do on the same fleets.
+
+    >>> [float(end.round(2)) for end in ratio_interval([2, 4, 6], [1, 2, 3])]
+    [2.0, 2.0, 2.0]
+    """
+    if np.shape(above) != np.shape(below):
+        raise ValueError(f"above and below must pair up, got {np.shape(above)}, {np.shape(below)}")
+    top, bottom = (np.moveaxis(np.atleast_1d(values), axis, 0) for values in (above, below))
+    scale = mean_interval(bottom).mean
+    if not scale.all():
+        raise ValueError("below must not have a mean of zero")
+    ratio = mean_interval(top).mean / scale
+    return mean_interval(ratio + (top - ratio * bottom) / scale)
+
+
 def wilson_interval(events: ArrayLike, samples: int) -> Interval:
     """The share ``events / samples``, with Wilson's 95 % interval, which also works at zero.
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fogmr.experiments import mean_interval, wilson_interval
+from fogmr.experiments import mean_interval, ratio_interval, wilson_interval
 
 
 def test_mean_interval_is_students():
@@ -28,3 +28,18 @@ def test_mean_interval_refuses(values):
 def test_wilson_interval_refuses(events):
     with pytest.raises(ValueError, match="events"):
         wilson_interval(events, 10)
+
+
+def test_ratio_interval_covers_the_true_ratio_95_times_in_100():
+    rng = np.random.default_rng(0)
+    below = rng.uniform(1, 3, (4000, 200))
+    above = below * rng.uniform(0.4, 0.6, below.shape)
+    ratio, low, high = ratio_interval(above, below, axis=1)
+    np.testing.assert_allclose(ratio, above.sum(axis=1) / below.sum(axis=1))
+    assert ((low < 0.5) & (high > 0.5)).mean() == pytest.approx(0.95, abs=0.015)
+
+
+@pytest.mark.parametrize("below", [[1, 2, 3], [1, -1], 2])
+def test_ratio_interval_refuses(below):
+    with pytest.raises(ValueError, match="below must"):
+        ratio_interval([1, 2], below)
