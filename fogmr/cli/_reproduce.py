@@ -6,9 +6,11 @@ import argparse
 import sys
 
 from fogmr._display import printable
+from fogmr.cli._matplotlib import import_without_settings
 
 
 def run(options: argparse.Namespace) -> None:
+    import_without_settings()
     from fogmr.reproduction import reproduce
 
     if not options.out:

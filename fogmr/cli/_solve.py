@@ -14,6 +14,7 @@ from typing import Any, TextIO
 
 import fogmr
 from fogmr._display import printable
+from fogmr.cli._matplotlib import import_without_settings
 from fogmr.cli._report import comparison_text, plan_text
 from fogmr.files import parse_quantity, read_fleet, write_plan
 from fogmr.files.output import replacing, suffix_of, writable
@@ -98,10 +99,11 @@ def _standard_output() -> Iterator[TextIO]:
 
 
 def _picture(plan: fogmr.Plan, path: str) -> bytes:
+    import_without_settings()
     from fogmr import figures
 
     buffer = io.BytesIO()
-    with warnings.catch_warnings(record=True) as caught:
+    with figures.standard_style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figures.timeline(plan).savefig(buffer, format=suffix_of(path, _PICTURES), dpi=150)
     if any("missing from" in str(warning.message) for warning in caught):
