@@ -1,4 +1,4 @@
-"""Section V-B, first half: total energy in Figure 6a, and how devices transmit."""
+"""Section V-B: the energy of Figure 6, in total and by phase, and how devices transmit."""
 
 from __future__ import annotations
 
@@ -6,243 +6,203 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fogmr.claims._estimates import Estimate, by_scheme, curves, mean
-from fogmr.claims._evidence import SIZES, TUNED, Evidence
-from fogmr.claims._rules import (
-    EVERY_STEP,
-    EXACT,
-    HEDGED,
-    LOOSE,
-    PLAIN,
-    VARIABLES,
-    Outcome,
-    apart,
-    claim,
-    falls,
-)
-from fogmr.claims._theory import agreement
-from fogmr.model import Scheme
-from fogmr.plan import Plan
+from fogmr import Plan, Scheme
+from fogmr.claims import _rules as rules
+from fogmr.claims._estimates import Estimate, by_scheme, curves, mean, tiny
+from fogmr.claims._evidence import SIZES, TASK, TUNED, Evidence
+from fogmr.claims._rules import Outcome
 
-_FIGURE_6A = "Section V-B, Figure 6a"
-_RIVALS = ("blind", "nodfs", "blind-nodfs", "noopt")
-_OUR_AXIS = "The paper's text gives no range for N. Ours is 10 to 100."
-_TURNS = (
-    f"It turns up again in large fleets, where Shuffle grows by more than Map saves. {_OUR_AXIS}"
-)
-_DIVERSITY = (
-    "with identical devices, each the mean of Table I, it falls by at most 5 % from 10 to 100.",
-    "it falls further with diverse devices than with identical ones.",
-)
+_DFS, _NO_DFS, _UNTUNED = ("opt", "blind"), ("nodfs", "blind-nodfs"), ("blind-nodfs", "noopt")
+_SIZES = "With 10, 50 and 100 devices"
+_AT_SIZES = np.s_[..., [n // 10 - 1 for n in SIZES]]  # their places among Figure 6's points
 
 
-def energy(e: Evidence, schemes: str | Iterable[str], phase: str = "") -> Estimate:
+def _energy(e: Evidence, schemes: str | Iterable[str], phase: str = "") -> Estimate:
     """Curves of Figure 6, in nJ/bit."""
     return curves(e.devices, f"{phase}_energy_per_bit".lstrip("_"), schemes) * 1e9
 
 
-def same_in_both_figures(e: Evidence, quantity: str, schemes: tuple[str, ...]) -> Outcome:
-    """Judge whether two schemes' curves coincide, in Figures 6 and 8."""
-    pairs = [curves(table, quantity, schemes).value for table in (e.devices, e.deadline)]
-    off = max(apart(one / other).max() for one, other in pairs)
-    return Outcome(off <= EXACT, off <= PLAIN, f"Largest relative difference: {off:.2g}.")
+def _trend(rule: rules.Rule, schemes: Iterable[str], values: Estimate, unit: str) -> Outcome:
+    """Judge all points of some curves, and quote three."""
+    measured = f"{_SIZES}{unit}: {by_scheme(schemes, values[_AT_SIZES])}."
+    return rule(values.value, measured=measured)
 
 
-def _at_full_power(plans: Iterable[Plan]) -> Estimate:
-    """For each batch of plans, the mean share of a fleet's senders that use their top power."""
-    full = [((p.power >= (1 - EXACT) * p.fleet.p_max).sum(1), (p.load > 0).sum(1)) for p in plans]
-    return mean([loud / senders for loud, senders in full])
+def _coincide(e: Evidence, quantity: str, schemes: tuple[str, str]) -> Outcome:
+    one, other = np.hstack([curves(x, quantity, schemes).value for x in (e.devices, e.deadline)])
+    measured = f"It differs from 1 by at most {tiny(abs(one / other - 1).max())}."
+    return rules.same(one / other, measured=measured)
 
 
-def _falls_with_devices(e: Evidence, scheme: str) -> Outcome:
-    total, paired = energy(e, scheme), 1e9 * e.paired[scheme]
-    lowest = e.devices.n_devices.unique()[paired.mean(axis=1).argmin()]
-    measured = (
-        f"{total[0]} nJ/bit with 10 devices and {total[-1]} with 100. On paired fleets it is "
-        f"lowest with {lowest}, and changes by {mean(paired[-1] - paired[-2])} from 90 to 100."
-    )
-    return Outcome(*falls(mean(paired)), measured)
+def _at_full_power(plans: Iterable[list[Plan]]) -> Estimate:
+    """By scheme and size, the mean share of a fleet's senders that use their top power."""
+
+    def share(plan: Plan) -> np.ndarray:
+        full = plan.power >= (1 - rules.PRECISION) * plan.fleet.p_max
+        return full.sum(axis=1) / (plan.load > 0).sum(axis=1)
+
+    return mean([[share(plan) for plan in by_size] for by_size in plans])
+
+
+def _share_of_diversity(diverse: Estimate, cloned: Estimate) -> Estimate:
+    """The part of a factor, on a logarithmic axis, that is lost when fleets are clones."""
+    kept = cloned.log() / diverse.log()
+    return Estimate(1 - kept.value, kept.error)
 
 
 def _fall_from_diversity(e: Evidence, schemes: tuple[str, ...]) -> Outcome:
-    total = energy(e, schemes)
-    diverse = total[:, 0] / total[:, -1]
-    ends = np.array([[e.what_if[f"{n} identical", x].energy for x in schemes] for n in (10, 100)])
-    alike = Estimate(ends[0] / ends[1], np.zeros(len(schemes)))
-    measured = f"Factor of the fall with diverse devices: {by_scheme(schemes, diverse)}. "
-    measured += f"With identical ones: {by_scheme(schemes, alike)}."
-    return Outcome(alike.value <= 1 + PLAIN, diverse.value > alike.value, measured)
+    both = (curves(table, "energy_per_bit", schemes) for table in (e.devices, e.cloned))
+    diverse, cloned = (total[:, 0] / total[:, -1] for total in both)
+    share = _share_of_diversity(diverse, cloned)
+    measured = (
+        f"With diverse fleets: {by_scheme(schemes, diverse)}. "
+        f"With clones: {by_scheme(schemes, cloned)}. "
+        f"Share that diversity explains, in per cent: {by_scheme(schemes, share * 100)}."
+    )
+    return rules.because(share.value, (diverse / cloned).value, measured=measured)
 
 
-@claim(
-    "Section V-B, Figures 6a and 8a",
-    "Blind-NoDFS and NoOpt use the same energy.",
-    "at every point of both figures they differ by under 1e-9 of it.",
-    "by under 5 %.",
-    note="A few devices with good channels save a little by turning their power down. No plot "
-    "would show it; see the errata.",
-)
 def blind_nodfs_equals_noopt(e: Evidence) -> Outcome:
-    return same_in_both_figures(e, "energy_per_bit", _RIVALS[2:])
+    return _coincide(e, "energy_per_bit", _UNTUNED)
 
 
-@claim(
-    "Section V-B",
-    "The rate constraint (13) is tight at the optimum, under every scheme.",
-    "CVXPY, given it as an inequality, leaves room for under 1e-3 more bits than are sent.",
-    "under 5 % more.",
-)
-def rate_constraint_is_tight(e: Evidence) -> Outcome:
-    return agreement(e, "rate slack", VARIABLES, "slack")
-
-
-@claim(
-    "Section V-B",
-    "Devices almost always transmit at full power, under every scheme.",
-    "at least 95 % of senders do, under each scheme with 10, 50 and 100 devices.",
-    "at least 75 %.",
-    note="Most do, but fewer than we take those words to promise. The others have good channels.",
-)
 def full_power(e: Evidence) -> Outcome:
-    shares = [_at_full_power(e.plans[scheme, n] for n in SIZES) * 100 for scheme in TUNED]
-    least = Estimate(*np.transpose([(x.least().value, x.least().error) for x in shares]))
-    measured = f"At the worst size, in per cent: {by_scheme(TUNED, least)}."
-    return Outcome(least.value >= 95, least.value >= 75, measured)
+    share = _at_full_power(e.plans.values())
+    measured = f"{_SIZES}, in per cent: {by_scheme(TUNED, share * 100)}."
+    return rules.always(share.value, measured=measured)
 
 
-@claim(
-    "Section V-B",
-    "Full power is best for the reason that makes (13) tight: air time costs circuit energy.",
-    "that argument holds for any channel, so at least 75 % of senders still use full power when "
-    "gains are 100 times higher.",
-    "circuit power is a cause: without it, under 25 % do so under Blind-NoDFS.",
-    note="Unlike a tight (13), full power is a trade between circuit and radiated energy. It "
-    "wins here because Table I's signals are weak and, with DFS, because time saved on the "
-    "air lets Map run more slowly.",
-)
 def reason_for_full_power(e: Evidence) -> Outcome:
-    strong = _at_full_power(e.what_if["strong channels", scheme] for scheme in TUNED) * 100
-    free = _at_full_power([e.what_if["no circuit power", "blind-nodfs"]])[0] * 100
-    measured = f"With strong channels, in per cent: {by_scheme(TUNED, strong)}. "
-    measured += f"Without circuit power: {free}."
-    return Outcome(strong.value >= 75, free.value < 25, measured)
+    share = _at_full_power(e.plans.values())
+    without = _at_full_power(e.what_if(x, lambda f: f.replace(p_circuit=0)) for x in TUNED)
+    strong = _at_full_power([e.what_if("opt", lambda f: f.replace(gain=100 * f.gain))])
+    kept = without.value / share.value
+    measured = (
+        f"{_SIZES}, in per cent, without circuit power: {by_scheme(TUNED, without * 100)}. "
+        f"With it: {(share * 100).span()}. "
+        f"With it and 100 times the gain: {by_scheme(['opt'], strong * 100)}."
+    )
+    return rules.because(1 - kept, 1 / np.maximum(kept, rules.PRECISION), measured=measured)
 
 
-@claim(
-    _FIGURE_6A,
-    "Under Blind-NoDFS and NoOpt, energy per bit is roughly constant in N.",
-    "each curve's highest point is within 25 % of its lowest.",
-    "within a factor of two.",
-)
 def unoptimised_energy_is_flat(e: Evidence) -> Outcome:
-    total = energy(e, _RIVALS[2:])
-    spread = apart(total.value.max(axis=1) / total.value.min(axis=1))
-    return Outcome(spread <= HEDGED, spread <= LOOSE, f"From {total.span()} nJ/bit.")
+    total = _energy(e, _UNTUNED)
+    ratio = total.value / total.value.mean(axis=1, keepdims=True)
+    return rules.roughly(ratio, measured=f"Between {total.least()} and {total.most()} nJ/bit.")
 
 
-@claim(_FIGURE_6A, "Under NoDFS, energy per bit falls with N.", *EVERY_STEP)
 def nodfs_energy_falls(e: Evidence) -> Outcome:
-    return _falls_with_devices(e, "nodfs")
+    return _trend(rules.falls, ["nodfs"], _energy(e, ["nodfs"]), ", in nJ/bit")
 
 
-@claim(_FIGURE_6A, "Under Blind, energy per bit falls with N.", *EVERY_STEP, note=_TURNS)
 def blind_energy_falls(e: Evidence) -> Outcome:
-    return _falls_with_devices(e, "blind")
+    each = e.growing["total"]
+    total = mean(each)
+    lowest = total.value.argmin()
+    rebound = mean(each[-1] - each[lowest]) * (100 / total.value[lowest])
+    measured = f"{_SIZES}: {total[_AT_SIZES]} nJ/bit. It is lowest with {10 * (lowest + 1)}, "
+    return rules.falls(total.value, measured=measured + f"and {rebound} % above that with 100.")
 
 
-@claim(_FIGURE_6A, "Under Opt, energy per bit falls with N.", *EVERY_STEP, note=_TURNS)
 def opt_energy_falls(e: Evidence) -> Outcome:
-    return _falls_with_devices(e, "opt")
+    return _trend(rules.falls, ["opt"], _energy(e, ["opt"]), ", in nJ/bit")
 
 
-@claim(_FIGURE_6A, "Under NoDFS, energy falls with N because diversity is exploited.", *_DIVERSITY)
 def diversity_explains_nodfs_fall(e: Evidence) -> Outcome:
     return _fall_from_diversity(e, ("nodfs",))
 
 
-@claim(
-    _FIGURE_6A,
-    "Under Opt and Blind, energy falls with N because diversity is exploited.",
-    *_DIVERSITY,
-    note="The fall is real, but it comes from sharing: more devices can each run more slowly, "
-    "alike or not. We take diversity to mean differences between devices, as the abstract does; "
-    "if it means only their number, the sentence is true. Differences do explain why Opt lies "
-    "below Blind.",
-)
 def diversity_explains_dfs_fall(e: Evidence) -> Outcome:
     return _fall_from_diversity(e, ("opt", "blind"))
 
 
-@claim(
-    _FIGURE_6A,
-    "Blind uses less energy than NoDFS.",
-    "it does so at every fleet size.",
-    "at most sizes.",
-)
 def blind_beats_nodfs(e: Evidence) -> Outcome:
-    ratio = energy(e, "nodfs") / energy(e, "blind")
-    wins = ratio.value > 1
-    return Outcome(wins, wins.mean() > 0.5, f"NoDFS uses {ratio.span()} times as much.")
+    ratio = _energy(e, "nodfs") / _energy(e, "blind")
+    return rules.more(ratio.value, measured=f"From {ratio.span()}.")
 
 
-@claim(
-    _FIGURE_6A,
-    "Opt's gain over NoOpt reaches two orders of magnitude at large N.",
-    "it reaches a factor of 100.",
-    "it is nearer to 100 than to 10 on a logarithmic axis, so above 32.",
-    note=f"It is of that order, but peaks a little short of 100. {_OUR_AXIS}",
-)
 def two_orders_of_magnitude(e: Evidence) -> Outcome:
-    gain = energy(e, "noopt") / energy(e, "opt")
-    best = gain.value.max()
-    measured = f"A factor of {gain[0]} with 10 devices, {gain[4]} with 50, {gain.most()} at best."
-    return Outcome(best >= 100, best > 10**1.5, measured)
+    gain = _energy(e, "noopt") / _energy(e, "opt")
+    measured = f"{_SIZES} the gain is {gain[_AT_SIZES]}. At its highest it is {gain.most()}."
+    return rules.hundredfold(gain.value.max(), measured=measured)
 
 
-@claim(
-    "Section V-B, and the abstract",
-    "Opt saves significant energy over the other schemes.",
-    "each of them uses over 25 % more at every point of Figures 6a and 8a.",
-    "each uses more.",
-)
 def opt_saves_energy(e: Evidence) -> Outcome:
-    both = [curves(table, "energy_per_bit", Scheme) for table in (e.devices, e.deadline)]
-    closest = min(((x[1:] / x[0]).least() for x in both), key=lambda ratio: ratio.value)
-    measured = f"The closest rival uses {closest} times as much."
-    return Outcome(closest.value > 1 + HEDGED, closest.value > 1, measured)
+    both = (curves(table, "energy_per_bit", Scheme) for table in (e.devices, e.deadline))
+    devices, deadline = (total[1:] / total[0] for total in both)
+    measured = f"From {devices.span()} in Figure 6a, and from {deadline.span()} in Figure 8a."
+    return rules.significant(np.hstack([devices.value, deadline.value]), measured=measured)
 
 
-@claim(
-    "Section V-B, and the abstract",
-    "Opt's gains come from its use of the devices' diversity.",
-    "with 10 or 100 identical devices, no scheme uses over 5 % more energy than Opt.",
-    "Blind, which differs from Opt only in ignoring diversity, does not.",
-    note="The gain over Blind does come from diversity. Most of the gain over the schemes "
-    "without DFS comes from slowing the processors down, which identical devices can do "
-    "too.",
-)
 def gains_come_from_diversity(e: Evidence) -> Outcome:
-    spent = np.array([[e.what_if[f"{n} identical", x].energy for x in Scheme] for n in (10, 100)])
-    ratio = Estimate((spent[:, 1:] / spent[:, :1]).max(axis=0), np.zeros(4))
-    measured = f"With identical devices, energy over Opt's is up to: {by_scheme(_RIVALS, ratio)}."
-    return Outcome(ratio.value <= 1 + PLAIN, ratio.value[0] <= 1 + PLAIN, measured)
+    diverse = (_energy(e, "noopt") / _energy(e, "opt"))[_AT_SIZES]
+    alike = curves(e.cloned, "energy_per_bit", ["noopt", "opt"])
+    cloned = alike[0] / alike[1]
+    share = _share_of_diversity(diverse, cloned)
+    measured = (
+        f"{_SIZES}: {diverse} with diverse fleets, and {cloned} with clones. "
+        f"Share that diversity explains: {share * 100} %."
+    )
+    return rules.because(share.value, (diverse / cloned).value, measured=measured)
 
 
-@claim(
-    "Section V-B, captions of Figures 6 and 8",
-    "Random fleets are feasible for every scheme with reasonable probability.",
-    "at every point at least one draw in 20 is.",
-    "at least one in 1,000 is, so that 100 of them are quickly found.",
-    note="Large fleets are rarely feasible for Blind, so Figure 6 describes unusually good ones. "
-    + _OUR_AXIS,
-)
 def feasible_draws_are_likely(e: Evidence) -> Outcome:
     points = [t.drop_duplicates(["n_devices", "deadline"]) for t in (e.devices, e.deadline)]
     kept, samples = (np.hstack([p[name] for p in points]) for name in ("feasible_share", "samples"))
     share = Estimate(kept, 1.96 * kept * np.sqrt((1 - kept) / samples)) * 100
-    bias = mean(e.what_if["all that Opt can use", "opt"].energy) / mean(e.plans["opt", 10].energy)
-    measured = (
-        f"{share[0]} % with 10 devices in 100 ms, and {share.least()} % at worst. Over all the "
-        f"ten-device fleets that Opt can use, its mean energy is {bias} times that of Figure 6."
-    )
-    return Outcome(kept >= 1 / 20, kept >= 1 / 1000, measured)
+    measured = f"{_SIZES} in 100 ms: {share[_AT_SIZES]} %. With 10 devices in 1 s: {share[-1]} %."
+    return rules.likely(kept, measured=measured)
+
+
+def map_dominates(e: Evidence) -> Outcome:
+    rest = _energy(e, TUNED, "shuffle") + _energy(e, TUNED, "reduce")
+    ratio = (_energy(e, TUNED, "map") / rest)[:, :2]
+    return rules.much(ratio.value, measured=f"With 10 and 20 devices: {by_scheme(TUNED, ratio)}.")
+
+
+def shuffle_scales_with_beta(e: Evidence) -> Outcome:
+    half = TASK.replace(beta=TASK.beta / 2)
+    before = [[plan.e_shuffle.sum(axis=1) for plan in e.what_if(x, task=half)] for x in TUNED]
+    after = [[plan.e_shuffle.sum(axis=1) for plan in e.plans[x]] for x in TUNED]
+    factor = mean(np.divide(after, before))
+    measured = f"{_SIZES} the factor is: {by_scheme(TUNED, factor)}."
+    return rules.same(factor.value / 2, measured=measured)
+
+
+def map_lead_shrinks(e: Evidence) -> Outcome:
+    three = TUNED[:3]
+    lead = _energy(e, three, "map") - _energy(e, three, "shuffle") - _energy(e, three, "reduce")
+    return _trend(rules.falls, three, lead, ", in nJ/bit")
+
+
+def shuffle_energy_grows(e: Evidence) -> Outcome:
+    return _trend(rules.rises, Scheme, _energy(e, Scheme, "shuffle"), ", in nJ/bit")
+
+
+def little_to_gain_in_shuffle(e: Evidence) -> Outcome:
+    fixed = _energy(e, "noopt", "shuffle")
+    ratio = (fixed / _energy(e, "blind-nodfs", "shuffle")).value
+    split = fixed / _energy(e, "opt", "shuffle")
+    measured = f"At most {ratio.max():.4f}. NoOpt's over Opt's is {split[_AT_SIZES]} "
+    return rules.roughly(ratio, measured=measured + "with 10, 50 and 100 devices.")
+
+
+def opt_reduce_falls(e: Evidence) -> Outcome:
+    return _trend(rules.falls, ["opt"], _energy(e, ["opt"], "reduce"), ", in nJ/bit")
+
+
+def blind_reduce_falls(e: Evidence) -> Outcome:
+    return _trend(rules.falls, ["blind"], mean([e.growing["reduce"]]), ", in nJ/bit")
+
+
+def reduce_falls_slower_than_map(e: Evidence) -> Outcome:
+    ratio = _energy(e, _DFS, "reduce") / _energy(e, _DFS, "map")
+    return _trend(rules.rises, _DFS, ratio * 100, ", in per cent")
+
+
+def reduce_grows_without_dfs(e: Evidence) -> Outcome:
+    return _trend(rules.rises, _NO_DFS, _energy(e, _NO_DFS, "reduce"), ", in nJ/bit")
+
+
+def same_reduce_without_dfs(e: Evidence) -> Outcome:
+    return _coincide(e, "reduce_energy_per_bit", _NO_DFS)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fogmr import Scheme
 from fogmr.experiments import mean_interval
-from fogmr.model import Scheme
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,15 +50,20 @@ class Estimate:
     def most(self) -> Estimate:
         return (self * -1).least() * -1
 
+    def log(self) -> Estimate:
+        return Estimate(np.log(self.value), self.error / self.value)
+
     def span(self) -> str:
         return f"{self.least()} to {self.most()}"
 
     def __str__(self) -> str:
-        if not self.error > 1e-5 * abs(self.value):  # far below the last digit shown
-            return f"{self.value:.3g}"
+        if np.ndim(self.value):
+            return listed(self[i] for i in range(len(self.value)))
+        if not self.error > 2e-3 * abs(self.value):  # about the last digit shown
+            return np.format_float_positional(self.value, 3, fractional=False, trim="-")
         # One digit of the error, or two where the first is a 1.
         digits = max(0, -math.floor(math.log10(self.error / 2)))
-        return f"{self.value:.{digits}f} ± {self.error:.{digits}f}"
+        return f"{self.value:z.{digits}f} ± {self.error:.{digits}f}"
 
 
 def mean(samples: Any) -> Estimate:
@@ -76,6 +81,20 @@ def curves(table: pd.DataFrame, quantity: str, schemes: str | Iterable[str]) -> 
     return Estimate(found["mean"].to_numpy(), (found.ci_high - found.ci_low).to_numpy() / 2)
 
 
+def listed(items: Iterable[object]) -> str:
+    """Such as ``1, 2 and 3``."""
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def by_scheme(schemes: Iterable[str], values: Estimate) -> str:
-    """Such as ``Opt 3.1 ± 0.2, Blind 4.0 ± 0.3``."""
-    return ", ".join(f"{Scheme(scheme).label} {values[i]}" for i, scheme in enumerate(schemes))
+    """Such as ``Opt 3.1 ± 0.2; Blind 4.0 ± 0.3``."""
+    return "; ".join(f"{Scheme(scheme).label} {values[i]}" for i, scheme in enumerate(schemes))
+
+
+def tiny(number: float) -> str:
+    """A small number to one digit, in LaTeX."""
+    if not 0 < number < 1e-3:
+        return f"{number:.2g}"
+    digit, exponent = f"{number:.0e}".split("e")
+    return rf"${digit} \times 10^{{{int(exponent)}}}$"

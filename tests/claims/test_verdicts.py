@@ -2,46 +2,82 @@
 
 import csv
 import dataclasses
-import functools
 import re
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 from fogmr import claims
-from fogmr.claims._estimates import Estimate
-from fogmr.claims._rules import Outcome
 
 # The page's regeneration check reads this table too; `make references` rewrites it.
 with (Path(__file__).parents[1] / "reference" / "ledger.csv").open(encoding="utf-8") as stream:
     COMMITTED = {row["id"]: row["verdict"] for row in csv.DictReader(stream)}
 
-findings = functools.cache(lambda seed: claims.evaluate(seed=seed))
+
+def test_verdicts_are_the_committed_ones(findings):
+    assert {id: finding.verdict for id, finding in findings.items()} == COMMITTED
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_verdicts_are_the_committed_ones_on_every_seed(seed):
-    assert {finding.id: finding.verdict for finding in findings(seed)} == COMMITTED
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_other_seeds_move_the_measurements_and_not_the_verdicts(seed, findings):
+    others = claims.evaluate(seed=seed)
+    assert others != list(findings.values())
+    assert {finding.id: finding.verdict for finding in others} == COMMITTED
 
 
-def test_the_seed_moves_the_measurements_and_the_executor_does_not():
-    assert findings(0) != findings(1)
+def test_neither_the_executor_nor_the_choice_of_kinds_changes_a_finding(findings):
     with ThreadPoolExecutor(1) as executor:
-        assert claims.evaluate(executor=executor) == findings(0)
+        main = claims.evaluate(executor=executor, kinds="main claim")
+    assert main == [finding for finding in findings.values() if finding.kind == "main claim"]
 
 
-def test_findings_are_complete_frozen_text():
-    for finding in findings(0):
+def test_the_ledger_does_not_need_cvxpy():
+    code = "import sys; sys.modules['cvxpy'] = None; from fogmr import claims; "
+    subprocess.run([sys.executable, "-c", code + "claims.evaluate(kinds=[])"], check=True)
+
+
+def test_findings_are_complete_frozen_text(findings):
+    for finding in findings.values():
         fields = dataclasses.asdict(finding)
         assert all(type(text) is str for text in fields.values())
         assert all(text for name, text in fields.items() if name != "note")
+        assert finding.kind in claims.KINDS
         assert re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", finding.id)
         assert not re.search(r"\b(nan|inf|array|np)\b", finding.measured)
         # So that a Windows console can show it, and Markdown leaves it alone.
-        assert not set(b"*|<`$") & set("".join(fields.values()).encode("cp1252"))
+        assert not set(b"*|<`$\\{\n") & set("".join(fields.values()).encode("cp1252"))
     with pytest.raises(dataclasses.FrozenInstanceError):
         finding.verdict = "holds"
+
+
+def test_the_kinds_that_carry_weight(findings):
+    def of(kind):
+        return [id for id, finding in findings.items() if finding.kind == kind]
+
+    assert of("lemma") == [f"lemma-{number}" for number in range(1, 7)]
+    assert of("main claim") == [id for id, x in findings.items() if "abstract" in x.where]
+    chosen = [id for id, finding in findings.items() if finding.note.startswith("We chose")]
+    assert len(chosen) == 4
+    assert set(chosen) < set(of("true by construction"))
+
+
+def test_the_summary_names_lemmas_and_main_claims_and_gives_no_score(findings):
+    lemmas, main = claims.summary(findings.values()).split("\n\n")
+    assert lemmas.startswith("Lemmas 1, 2, 3, 4 and 6 hold. Lemma 5 holds with a caveat. Its")
+    assert "come from the devices' diversity holds with a caveat. Using" in main
+    assert not re.search(r"\d", main)
+
+
+def test_the_summary_follows_the_verdicts(findings):
+    failed = dataclasses.replace(findings["water-filling"], verdict="does not hold", note="")
+    assert claims.summary([findings["strong-duality"], failed, findings["full-power"]]) == (
+        "The main claim that Lagrange duality gives the optimum holds. "
+        "The main claim that the best split is a water-filling does not hold."
+    )
+    assert claims.summary([]) == ""
 
 
 def test_every_claim_has_its_source():
@@ -51,27 +87,9 @@ def test_every_claim_has_its_source():
         claims.source("lemma-7")
 
 
-@pytest.mark.parametrize("options", [{"seed": -1}, {"seed": 0.5}, {"executor": 2}])
+@pytest.mark.parametrize(
+    "options", [{"seed": -1}, {"seed": 0.5}, {"executor": 2}, {"kinds": ["lemmas"]}, {"kinds": 3}]
+)
 def test_bad_arguments_are_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
-        claims.evaluate(**options)
-
-
-@pytest.mark.parametrize(
-    ("as_written", "in_substance", "verdict"),
-    [
-        (True, [True, True], "holds"),
-        ([True, False], True, "holds with a caveat"),
-        (False, False, "does not hold"),
-        (True, [True, False], "does not hold"),
-    ],
-)
-def test_the_rule(as_written, in_substance, verdict):
-    assert Outcome(as_written, in_substance, "").verdict == verdict
-
-
-def test_estimates_carry_their_errors():
-    one, other = Estimate(100.0, 3.0), Estimate(50.0, 2.0)
-    assert str(one / other) == "2.00 ± 0.10"
-    assert str(one - other * 2) == "0 ± 5"
-    assert str(Estimate(0.98281, 0.0)) == "0.983"
+        claims.evaluate(**{"kinds": "true by construction"} | options)

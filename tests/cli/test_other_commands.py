@@ -1,6 +1,5 @@
 """``reproduce`` and ``claims`` only pass work on; tests/packaging runs them for real."""
 
-import dataclasses
 import json
 import shlex
 import sys
@@ -9,10 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from fogmr import claims
+from fogmr.claims import Finding
 from fogmr.files import read_fleet
-
-FIELDS = ("id", "where", "claim", "criterion", "measured", "verdict", "note")
-Finding = dataclasses.make_dataclass("Finding", FIELDS, frozen=True)
 
 
 @pytest.mark.parametrize("name", ["my devices.csv", "devices.tsv", "devices.xlsx"])
@@ -47,15 +45,17 @@ def test_reproduce_refuses_a_file_for_a_folder(run):
 def test_claims_prints_the_findings_and_succeeds_whatever_the_verdicts(run, monkeypatch):
     def evaluate(*, seed, progress):
         return [
-            Finding("a", "Lemma 1", "long " * 50, "λ > 0", f"seed {seed}", "holds", ""),
             Finding("b", "Figure 6", "flat", "within 5 %", "9 %", "does not hold", "why"),
+            Finding("lemma-1", "III", "long " * 50, "λ > 0", f"seed {seed}", "holds", "", "lemma"),
         ]
 
-    monkeypatch.setitem(sys.modules, "fogmr.claims", types.SimpleNamespace(evaluate=evaluate))
+    monkeypatch.setattr(claims, "evaluate", evaluate)
     stored = json.loads(run("claims", "--json", "--seed=3").out)
     assert stored == [vars(finding) for finding in evaluate(seed=3, progress=False)]
     result = run("claims")
     assert result.code == 0
-    for text in ("b (Figure 6): does not hold", "seed 0", "holds: 1; does not hold: 1"):
+    for text in ("b (Figure 6): does not hold", "seed 0", "Kind       detail"):
         assert text in result.out
+    assert result.out.startswith("lemma-1")
+    assert result.out.endswith("why\n\nLemma 1 holds.\n")  # words, and no tally
     assert max(map(len, result.out.splitlines())) <= 100

@@ -1,19 +1,14 @@
-"""Second opinions on the lemmas, which use neither their derivations nor the exact solver."""
+"""Second opinions on Lemmas 2 to 5, by random chords and grids that know no derivation."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
-import cvxpy as cp
 import numpy as np
 import sympy as sp
-from scipy.optimize import linprog
 
-from fogmr import formulas
+from fogmr import Fleet, Task, formulas
 from fogmr._arguments import Array
-from fogmr.errors import SolverError
-from fogmr.model import Fleet, Scheme, Task
-from fogmr.solvers.conic import ConicModel
 from fogmr.symbolic import printed
 from fogmr.symbolic import symbols as s
 
@@ -44,30 +39,6 @@ def values_of(fleet: Fleet, task: Task) -> Values:
         s.slowest: (c / fleet.f_max).max(axis=-1, keepdims=True),
         s.A: (fleet.kappa * c**3).sum(axis=-1, keepdims=True),
     }
-
-
-def fullest(fleet: Fleet, task: Task, scheme: Scheme) -> Array:
-    """The linear program of Lemmas 1 and 6 under a scheme's rules: loads, Map and Shuffle times."""
-    n, known = fleet.n_devices, values_of(fleet, task)
-    one, zero = np.eye(n), np.zeros((n, n))
-    # Loads are in units of L and times in units of the deadline, to keep the matrix near one.
-    speed = task.load / task.deadline
-    mapping = np.hstack([np.diag(speed * fleet.cycles_per_bit / fleet.f_max), -one, zero])
-    sending = np.hstack([np.diag(speed * known[s.alpha] / known[s.r_max]), zero, -one])
-    window = 1 - task.beta * speed * known[s.slowest]
-    equal = [np.hstack([one - 1 / n, zero, zero])[1:]] * (not scheme.chooses_split)
-    equal += [mapping] * (not scheme.chooses_frequency) + [sending] * (not scheme.chooses_power)
-    tight = np.vstack([np.zeros(3 * n), *equal])
-    found = linprog(
-        np.repeat([-1, 0, 0], n),
-        np.vstack([mapping, sending, np.hstack([zero, one, one])]),
-        np.concatenate([np.zeros(2 * n), np.repeat(window, n)]),
-        tight,
-        np.zeros(len(tight)),
-    )
-    if not found.success:
-        raise SolverError(f"the linear program for the capacity failed: {found.message}")
-    return found.x.reshape(3, n) * [[task.load], [task.deadline], [task.deadline]]
 
 
 def chord_errors(known: Values, rng: np.random.Generator) -> Array:
@@ -137,30 +108,3 @@ def reduce_errors(known: Values, rng: np.random.Generator) -> tuple[Array, Array
 
     time = at(printed.reduce_time, v)
     return errors(time), errors(np.minimum(time, longest))
-
-
-class Conic(NamedTuple):
-    """Clarabel's answer, before any tidying: the energy, and the rate constraints' slack."""
-
-    energy: float
-    rate_slack: float
-
-
-def conic(fleet: Fleet, task: Task, scheme: str) -> Conic:
-    model = ConicModel(fleet, task, scheme)
-    model.solve()
-    time, radiated = (np.asarray(x.value).clip(1e-300) for x in (model.t_shuffle, model.rf_energy))
-    sent = formulas.shuffle_ratio(fleet.n_devices, task.beta) * task.load
-    return Conic(float(model.energy.value), abs(time @ fleet.rate(radiated / time) / sent - 1))
-
-
-def own_reduce_times(fleet: Fleet, task: Task, unit: float) -> Array:
-    """Opt's Reduce times, in any `unit` near them, when each device has its own as in (2)."""
-    model, own = ConicModel(fleet, task), cp.Variable(fleet.n_devices)
-    bits = task.beta * task.load
-    shortest = formulas.compute_time(fleet.cycles_per_bit, bits, fleet.f_max)
-    model.add("own_frequency", shortest - unit * own, 0, unit=unit)  # (6)
-    model.add("longest", unit * own - model.t_reduce, 0, unit=unit)
-    joules = formulas.compute_energy(fleet.kappa, fleet.cycles_per_bit, bits, unit)
-    model.solve(cp.sum(model.e_map + model.e_shuffle) + joules @ own**-2)
-    return np.asarray(own.value)
