@@ -22,7 +22,7 @@ _DEVICES_IN_A_PLAN = 200_000
 _VARIABLES = ("load", "t_map", "t_shuffle", "power", "t_reduce")
 # What `make_plan` allows on every other constraint.
 _TOLERANCE = 1e-7
-_NO_PLAN = "it gives no plan, or one with a negative or undefined number"
+_NO_PLAN = "it finds no plan"
 
 
 class Outcomes(NamedTuple):
@@ -94,10 +94,14 @@ def _recosted(claimed: Plan, fleets: Fleet, task: Task, shared_band: bool) -> Ou
     plan = make_plan(fleets, task, rules, time_price=0.0, **variables)
 
     failed = missing | greedy | ~plan.feasible
-    first, cause = int(failed.argmax()), _NO_PLAN
-    if greedy[first]:
+    first = int(failed.argmax())
+    if not failed[first] or np.isnan(numbers[first]).any():
+        cause = _NO_PLAN
+    elif missing[first]:
+        cause = "its plan holds a negative or infinite number"
+    elif greedy[first]:
         cause = "it uses more than the fleet's total bandwidth"
-    elif failed[first] and not missing[first]:
+    else:
         cause = _cause(plan[first], claimed[first])
     return Outcomes.of(plan, failed, cause)
 

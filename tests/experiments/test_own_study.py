@@ -120,7 +120,7 @@ def edited(**factors):
         (lambda f, t: fogmr.solve(f.replace(f_max=10 * f.f_max), t, "noopt"), "frequency"),
         (edited(t_reduce=1e-3), "'reduce_frequency'"),
         (edited(t_reduce=0), "no time at all"),
-        (edited(power=-1), "no plan"),
+        (edited(power=-1), "negative"),
         (edited(t_map=np.nan), "no plan"),
     ],
 )
