@@ -1,6 +1,8 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import matplotlib as mpl
@@ -65,6 +67,17 @@ def test_writes_every_figure_and_table(full):
         7: ({"participation"}, {1000}),
         8: (energies, {1000}),
     }
+
+
+def test_no_personal_setting_changes_a_byte_or_breaks_the_command(full, tmp_path):
+    """`full` was made under `PERSONAL`. The command meets settings that Matplotlib cannot read."""
+    (tmp_path / "stylelib").mkdir()
+    for name in ("matplotlibrc", "stylelib/mine.mplstyle"):
+        (tmp_path / name).write_bytes(b"backend: module://absent\nfont.size: 30  # caf\xe9\n")
+    personal = {"MPLBACKEND": "misspelt", "MPLCONFIGDIR": str(tmp_path)}
+    command = [sys.executable, "-m", "fogmr", "reproduce", "--seed", "2", "--out", "out"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | personal, check=True)
+    assert read_results(tmp_path / "out").manifest == full[1].manifest
 
 
 def test_the_manifest_is_enough_to_repeat_a_table_byte_for_byte(full):
