@@ -7,8 +7,10 @@ import ast
 import sys
 from pathlib import Path
 
+import nbformat
+
 from book._tooling import project, serve
-from book._tooling.notebooks import export
+from book._tooling.notebooks import edition, export
 from book._tooling.project import BUILD, ROOT, BookError
 from book._tooling.run import references, runner
 from book._tooling.site import build, pdf
@@ -22,7 +24,7 @@ def _build(args: argparse.Namespace) -> None:
 def _run(args: argparse.Namespace) -> None:
     """Run chapters and write them as notebooks."""
     for chapter in runner.run_all(args.pages or project.chapters(), args.parameters).values():
-        print("wrote", export.write(chapter, args.out))
+        print("wrote", export.write(chapter.page, chapter.ran, args.out))
 
 
 def _preview(args: argparse.Namespace) -> None:
@@ -30,6 +32,16 @@ def _preview(args: argparse.Namespace) -> None:
     pages = args.pages or [page for page in project.pages() if project.source_of(page).is_file()]
     site = build.sphinx("html", args.out, pages, args.parameters)
     print(*(site / f"{page}.html" for page in pages), sep="\n")
+
+
+def _lite(args: argparse.Namespace) -> None:
+    """Build only a browser edition, of chapters or of a folder of notebooks."""
+    files = edition.read_folder(args.folder) if args.folder else {}
+    pages = args.pages if args.pages or args.folder else project.chapters()
+    for page, chapter in runner.run_all(pages).items():
+        files[project.notebook_of(page)] = nbformat.writes(chapter.ran).encode()
+    edition.build(files, args.out)
+    print("The browser edition is in", args.out)
 
 
 def _references(args: argparse.Namespace) -> None:
@@ -49,7 +61,8 @@ def _pdf(args: argparse.Namespace) -> None:
 
 def _serve(args: argparse.Namespace) -> None:
     """Serve the built site on this computer only."""
-    serve.site(args.out / "html", args.port)
+    is_edition = (args.out / "runtime").is_dir()
+    serve.site(args.out if is_edition else args.out / "html", args.port)
 
 
 def _lab(args: argparse.Namespace) -> None:
@@ -65,6 +78,7 @@ def _parser() -> argparse.ArgumentParser:
         (_build, BUILD),
         (_run, BUILD / "runs"),
         (_preview, BUILD / "preview"),
+        (_lite, BUILD / "lite"),
         (_references, None),
         (_pdf, BUILD),
         (_serve, BUILD),
@@ -80,6 +94,9 @@ def _parser() -> argparse.ArgumentParser:
             meaning = "a value for the parameters cell; may be repeated"
             pair = ("NAME", "VALUE")
             add("-p", dest="parameter", nargs=2, action="append", metavar=pair, help=meaning)
+        if action is _lite:
+            meaning = "publish this folder's files, and only the chapters that are named"
+            add("--files", dest="folder", type=Path, metavar="FOLDER", help=meaning)
         if action is _serve:
             add("--port", type=int, default=8000, help="default: %(default)s")
         if out:

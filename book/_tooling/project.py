@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -83,8 +84,26 @@ def repository() -> str | None:
     return url
 
 
+def requirement() -> str | None:
+    """What pip needs to install the commit that is being built, if the repository is known."""
+    if not (url := repository()):
+        return None
+    try:
+        command = ["git", "rev-parse", "--show-toplevel", "HEAD"]
+        done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return f"git+{url}"
+    top, commit = done.stdout.splitlines()
+    # An unpacked archive may lie inside some other repository.
+    return f"git+{url}@{commit}" if Path(top).resolve() == ROOT.resolve() else f"git+{url}"
+
+
 def site_address() -> str | None:
-    """Where GitHub Pages serves the book, if the repository has an address."""
+    """Where the book is served: at FOGMR_SITE_URL, or else by the repository's GitHub Pages."""
+    if given := os.environ.get("FOGMR_SITE_URL"):
+        if not re.fullmatch(r"https?://[\w.-]+(:\d+)?(/[^\s?#]*)?", given):
+            raise BookError(f"FOGMR_SITE_URL must look like https://HOST/PATH/, got {given!r}")
+        return given.rstrip("/") + "/"
     if not (url := repository()):
         return None
     owner, name = url.split("/")[-2:]

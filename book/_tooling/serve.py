@@ -46,7 +46,7 @@ def fill(folder: Path, pages: list[str]) -> None:
         (folder / ".gitignore").write_text("*\n", encoding="utf-8")
     absent = [page for page in pages if not (folder / project.notebook_of(page)).exists()]
     for chapter in runner.run_all(absent).values():
-        export.write(chapter, folder)
+        export.write(chapter.page, chapter.ran, folder)
 
 
 def lab(folder: Path, pages: list[str]) -> None:

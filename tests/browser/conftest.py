@@ -1,79 +1,78 @@
 """A real Chromium, and the built site on a sub-path of a loopback server."""
 
+import contextlib
 import os
-import shutil
-import threading
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from book._tooling import serve
+from benchmarks import chromium
 
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
-_PLACES = (
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    "/Applications/Chromium.app/Contents/MacOS/Chromium",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-)
-_QUIET = [
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--no-first-run",
-]
+
+def _lacking(reason, variable):
+    (pytest.fail if os.environ.get(variable) else pytest.skip)(reason)
 
 
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        given = os.environ.get("FOGMR_BROWSER")
-        candidates = [given] if given else [*_NAMES, *_PLACES, playwright.chromium.executable_path]
-        found = next(filter(None, map(shutil.which, candidates)), None)
-        if found is None:
+        if (found := chromium.launch(playwright)) is None:
             reason = "no Chromium or Chrome found: install one, or name it in FOGMR_BROWSER"
-            (pytest.fail if os.environ.get("FOGMR_REQUIRE_BROWSER") else pytest.skip)(reason)
-        chromium = playwright.chromium.launch(executable_path=found, args=_QUIET)
-        yield chromium
-        chromium.close()
+            _lacking(reason, "FOGMR_REQUIRE_BROWSER")
+        yield found
+        found.close()
 
 
 @pytest.fixture(scope="session")
-def site(browser, site_folder, tmp_path_factory):
-    """The site's address, ending in a slash. The server has nothing outside that sub-path."""
-    root = tmp_path_factory.mktemp("host")
-    shutil.copytree(site_folder, Path(root, "some", "path"))
-    with serve.server(root, 0) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://{serve.LOOPBACK}:{server.server_port}/some/path/"
-        server.shutdown()
+def pyodide():
+    """The folder that stands in for Pyodide's CDN."""
+    if (folder := chromium.pyodide_folder()) is None:
+        reason = "no Pyodide release to test with: name its folder in FOGMR_TEST_PYODIDE"
+        _lacking(reason, "FOGMR_REQUIRE_PYODIDE")
+    assert (folder / "pyodide.js").is_file(), f"{folder} holds no Pyodide release"
+    return folder
+
+
+@pytest.fixture(scope="session")
+def publish():
+    """Serves a folder on a sub-path of loopback, and gives its address, ending in a slash."""
+    with contextlib.ExitStack() as servers:
+        yield lambda folder: servers.enter_context(chromium.published(folder))
+
+
+@pytest.fixture(scope="session")
+def site(browser, site_folder, publish):
+    """The site's address."""
+    return publish(site_folder)
 
 
 @pytest.fixture
-def page(browser, site):
-    """A tab that aborts every request outside the site.
+def page(browser):
+    """A tab that aborts every request outside loopback.
 
     Those, failed requests and console errors collect in ``page.problems``, and fail the test.
     """
-    context = browser.new_context(viewport={"width": 1280, "height": 900}, service_workers="block")
-    tab = context.new_page()
-    tab.problems = problems = []
-
-    def refuse(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
-
-    def on_failure(request):
-        # Leaving a page, or saving a download, cancels a request without anything being wrong.
-        if request.failure != "net::ERR_ABORTED":
-            problems.append(f"{request.failure}: {request.url}")
-
-    context.route(lambda url: not url.startswith(site), refuse)
-    tab.on("requestfailed", on_failure)
-    tab.on("response", lambda r: r.status >= 400 and problems.append(f"{r.status}: {r.url}"))
-    tab.on("console", lambda m: m.type == "error" and problems.append(f"console: {m.text}"))
-    tab.on("pageerror", lambda error: problems.append(f"script: {error}"))
+    tab = chromium.open_tab(browser, service_workers="block")
     yield tab
-    context.close()
-    assert problems == []
+    tab.context.close()
+    assert tab.problems == []
+
+
+@pytest.fixture
+def live_page(pyodide, browser):
+    """The same, but it can load Python: the CDN's address is answered from the local folder."""
+    tab = chromium.open_tab(browser, pyodide)
+    yield tab
+    tab.context.close()
+    assert tab.problems == []
+
+
+@pytest.fixture
+def open_notebook(live_page, request):
+    """Opens a notebook in the site's browser edition, or in the one at the address `lite`."""
+
+    def open_notebook(path, lite=None):
+        lite = lite or request.getfixturevalue("site") + "lite/"
+        return chromium.Notebook.open(live_page, lite, path)
+
+    return open_notebook

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import posixpath
 import re
 from collections import Counter
 from dataclasses import dataclass, field
@@ -11,7 +10,11 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.colon_fence import colon_fence_plugin
 
 from book._tooling import project
+from book._tooling.notebooks import links
 from book._tooling.project import BookError
+
+#: Lines of the plain Markdown at which the notebook gets a cell to work in, or a fold.
+WORK, SOLUTION, SOLUTION_END = "<!-- work -->", "#### Solution", "<!-- end of solution -->"
 
 _BLOCKS = MarkdownIt().use(colon_fence_plugin)
 _BOXES = {"note", "tip", "hint", "important", "warning", "caution", "attention"}
@@ -75,21 +78,29 @@ class Converter:
             return f"$$\n{body.strip()}\n$$"
         if name == "code-block":
             return f"```{title}\n{body.strip()}\n```"
-        if name in ("solution-end", "exercise-end"):
-            return ""
         if name == "explorer":
             return "*The explorer is on this page of the online book.*"
+        if name == "raw":
+            return ""
+        if name.startswith(("exercise", "solution")):
+            label = self.labels.get(options.get("label", ""), "Exercise")
+            return self._exercise(name, f"{label} {self._prose(title)}".strip(), body)
 
         if name in _BOXES:
             title, body = name.title(), f"{title}\n{body}"
-        elif name in ("solution", "solution-start"):
-            title = "Solution"
-        elif name in ("exercise", "exercise-start"):
-            title = f"{self.labels.get(options.get('label', ''), 'Exercise')} {title}".strip()
+        elif name in ("div", "container"):
+            title = ""
         elif name not in _TITLED:
             raise BookError(f"{self.page}.md: {{{name}}} has no form in a plain notebook")
         # Not a block quote: JupyterLab would take its ">" for part of a displayed equation.
         return (f"**{self._prose(title)}**\n\n" if title else "") + self.convert(body)
+
+    def _exercise(self, name: str, title: str, body: str) -> str:
+        """An exercise or a solution, whole, or its ``-start`` or ``-end``."""
+        kind, _, part = name.partition("-")
+        start, end = (f"### {title}", WORK) if kind == "exercise" else (SOLUTION, SOLUTION_END)
+        pieces = [start * (part != "end"), self.convert(body), end * (part != "start")]
+        return "\n\n".join(filter(None, pieces))
 
     def _prose(self, text: str) -> str:
         targets_and_comments = r"(?m)^(\([\w:-]+\)=|% .*)$\n?"
@@ -120,13 +131,6 @@ class Converter:
         raise BookError(f"{self.page}.md: {{{name}}}`{content}` has no form in a plain notebook")
 
     def _link(self, text: str, url: str) -> str:
-        """A notebook travels alone, so a link to another page leads online or nowhere."""
-        if re.match(r"https?:|mailto:", url):
-            return f"[{text}]({url})"
-        path, mark, anchor = url.partition("#")
-        text = text or self.labels.get(anchor, "the online book")
-        site = project.site_address()
-        if not site or not path.endswith(".md"):
-            return text
-        page = posixpath.normpath(posixpath.join(posixpath.dirname(self.page), path[:-3]))
-        return f"[{text}]({site}{page}.html{mark}{anchor})"
+        text = text or self.labels.get(url.partition("#")[2], "the online book")
+        target = links.address(self.page, url)
+        return f"[{text}]({target})" if target else text

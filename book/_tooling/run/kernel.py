@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import os
+import subprocess
+import sys
 import tempfile
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +18,10 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop
 from nbformat import NotebookNode
+
+from book._tooling import environment
+
+_FIRST = threading.Lock()
 
 
 def execute(
@@ -29,9 +37,8 @@ def execute(
         parameters: Values for papermill to inject after the cell tagged ``parameters``.
         python_path: A folder that the kernel imports from before any other.
     """
-    # On a new machine Matplotlib builds its font cache and says so, which must not be in a cell.
-    import matplotlib.font_manager  # noqa: F401
-
+    with _FIRST:
+        _find_fonts()
     with tempfile.TemporaryDirectory(prefix="fogmr-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
         (folder / "empty").mkdir()
@@ -62,9 +69,18 @@ def execute(
         return nbformat.read(folder / "out.ipynb", as_version=4)
 
 
+@functools.cache
+def _find_fonts() -> None:
+    """Matplotlib says so when it first lists a machine's fonts, which must not be in a cell."""
+    env = environment.impersonal()
+    if not list(Path(env["MPLCONFIGDIR"]).glob("fontlist-*.json")):
+        command = [sys.executable, "-c", "import matplotlib.font_manager"]
+        subprocess.run(command, env=env, capture_output=True)
+
+
 def _kernel_manager(folder: Path, python_path: Path | None) -> type[AsyncKernelManager]:
-    """A kernel that the user's kernelspecs, IPython profile and plotting backend cannot reach."""
-    env = {k: v for k, v in os.environ.items() if k not in ("MPLBACKEND", "PYTHONPATH")}
+    """A kernel that the user's kernelspecs, IPython profile and other settings cannot reach."""
+    env = environment.impersonal()
     env["IPYTHONDIR"] = str(folder / "ipython")
     if python_path:
         env["PYTHONPATH"] = str(python_path)

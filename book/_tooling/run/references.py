@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from book._tooling.chapter import Chapter
 from book._tooling.project import ROOT
-from book._tooling.run.chapter import Chapter
 from fogmr.files.output import replacing
 
 FOLDER = ROOT / "tests" / "reference"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import hashlib
 import importlib.metadata
+import itertools
 import json
 import re
 import sys
@@ -17,30 +18,33 @@ import nbformat
 from nbformat import NotebookNode
 
 import fogmr
+from book._tooling import project
+from book._tooling.chapter import Chapter, has_tag
+from book._tooling.notebooks import export, passages
 from book._tooling.project import BUILD, BookError
 from book._tooling.run import kernel
-from book._tooling.run.chapter import Chapter, Step
+from book._tooling.run import parameters as given
+from book._tooling.run.executed import Executed, draw
 from fogmr.files.output import replacing
 
 CACHE = BUILD / "executed"
 PACKAGE = Path(fogmr.__file__).parent
-_HERE = Path(__file__).parent
 
 
 def run_all(
     pages: Iterable[str], parameters: Mapping[str, object] | None = None
-) -> dict[str, Chapter]:
+) -> dict[str, Executed]:
     """Run chapters two at a time, each with those of the `parameters` that it has.
 
     If any chapter fails, the error names all that did.
     """
     parameters = parameters or {}
     names = {page: Chapter.read(page).parameters() for page in pages}
-    _require_known(parameters, {name for found in names.values() for name in found})
+    given.require_known(parameters, (name for found in names.values() for name in found))
     pool = ThreadPoolExecutor(max_workers=2)
     try:
         futures = {
-            page: pool.submit(run, page, {k: v for k, v in parameters.items() if k in known})
+            page: pool.submit(run, page, given.among(parameters, known))
             for page, known in names.items()
         }
         errors = [future.exception() for future in futures.values()]
@@ -57,7 +61,7 @@ def run(
     *,
     package: Path = PACKAGE,
     cache: Path = CACHE,
-) -> Chapter:
+) -> Executed:
     """A chapter with its outputs, from the cache if nothing that they depend on has changed.
 
     Args:
@@ -67,43 +71,42 @@ def run(
         cache: Where outputs are kept.
     """
     chapter = Chapter.read(page)
-    parameters = dict(sorted((parameters or {}).items()))
-    _require_known(parameters, set(chapter.parameters()))
+    parameters = given.fitted(parameters or {}, chapter.parameters())
+    chapter.set_parameters(parameters)
+    notebook = export.notebook(chapter)
+    # The install cell names a commit, and does nothing here.
+    cells = [c for c in notebook.cells if c.cell_type == "code" and not has_tag(c, "install")]
 
-    steps = chapter.steps()
-    key = _digest([fingerprint(package), parameters, [(s.kind, s.source) for s in steps]])
+    code = [passages.without_wording(cell.source) for cell in cells]
+    key = _digest([fingerprint(package), code, _contents(given.files(parameters))])
     # One slot for the defaults and one for an experiment, so the cache does not grow.
     slot = cache / f"{page}.{'custom' if parameters else 'default'}.json"
     stored = _load(slot)
     if stored.get("key") != key:
         start = time.perf_counter()
-        stored = {"key": key, "outputs": _execute(chapter, steps, parameters, package)}
+        outputs = _execute(chapter, notebook, package, parameters)
+        stored = {"key": key, "outputs": [outputs[cell.id] for cell in cells]}
         slot.parent.mkdir(parents=True, exist_ok=True)
         with replacing(slot) as scratch:
             scratch.write_text(json.dumps(stored), encoding="utf-8")
         print(f"ran {page}.md in {time.perf_counter() - start:.0f} s", flush=True)
-    return chapter.filled(nbformat.from_dict(stored["outputs"]), parameters)
+    _put_outputs(cells, nbformat.from_dict(stored["outputs"]))
+    return draw(chapter, notebook)
 
 
 def fingerprint(package: Path) -> str:
     """A digest of all that outputs depend on, apart from the chapter itself."""
-    files = [p for p in sorted(package.rglob("*")) if p.is_file() and "__pycache__" not in p.parts]
-    files += [_HERE / name for name in ("kernel.py", "probes.py", "runner.py")]
-    contents = [(p.parts[-2:], hashlib.sha256(p.read_bytes()).hexdigest()) for p in files]
-    return _digest([sys.version, _versions(), contents])
+    files = project.files_in(package) + project.files_in(Path(__file__).parent)
+    return _digest([sys.version, _versions(), _contents(files)])
+
+
+def _contents(files: list[Path]) -> list[object]:
+    return [(path.parts[-2:], hashlib.sha256(path.read_bytes()).hexdigest()) for path in files]
 
 
 @functools.cache
 def _versions() -> list[str]:
     return sorted({f"{d.name} {d.version}" for d in importlib.metadata.distributions()})
-
-
-def _require_known(parameters: Iterable[str], known: set[str]) -> None:
-    """papermill would only warn, and a misspelt ``seed`` would pass for a second experiment."""
-    for name in parameters:
-        if name not in known:
-            choices = ", ".join(sorted(known)) or "none"
-            raise BookError(f"unknown parameter {name!r}; the parameters are: {choices}")
 
 
 def _digest(value: object) -> str:
@@ -118,32 +121,44 @@ def _load(slot: Path) -> dict:
 
 
 def _execute(
-    chapter: Chapter, steps: list[Step], parameters: Mapping[str, object], package: Path
-) -> list[list[NotebookNode]]:
-    """The outputs of each step."""
-    probes = f"_probes = __import__('runpy').run_path({str(_HERE / 'probes.py')!r})"
-    cells = [nbformat.v4.new_code_cell(probes)]
-    for number, step in enumerate(steps):
-        is_code = step.kind == "code"
-        source = step.source if is_code else f"_probes[{step.kind!r}](({step.source}))"
-        tags = chapter.notebook.cells[step.cell].metadata.get("tags", []) if is_code else []
-        metadata = {"step": number, "tags": [tag for tag in tags if tag == "parameters"]}
-        cells.append(nbformat.v4.new_code_cell(source, metadata=metadata))
-    notebook = nbformat.v4.new_notebook(cells=cells)
+    chapter: Chapter, notebook: NotebookNode, package: Path, parameters: Mapping[str, object]
+) -> dict[str, list[NotebookNode]]:
+    """The outputs of each code cell, by its id. An error or a warning is a fault."""
     try:
-        notebook = kernel.execute(notebook, parameters, python_path=package.parent)
+        ran = kernel.execute(notebook, python_path=package.parent)
     except RuntimeError as error:
         raise BookError(f"{chapter.page}.md: the kernel stopped: {error}") from None
 
-    ran = [cell for cell in notebook.cells if "step" in cell.metadata]
-    for step, cell in zip(steps, ran, strict=True):
-        what = "the cell" if step.kind == "code" else f"`{step.source}`"
+    ids = {cell.id for cell in notebook.cells}
+    cells = [cell for cell in ran.cells if cell.cell_type == "code" and cell.id in ids]
+    for cell in cells:
+        if fault := _fault(cell, parameters):
+            what = "the computed text" if passages.is_passage(cell) else "the cell"
+            raise chapter.error(cell.metadata.get("fogmr", {}).get("origin", 0), f"{what} {fault}")
+    return {cell.id: cell.outputs for cell in cells}
+
+
+def _fault(cell: NotebookNode, parameters: Mapping[str, object]) -> str | None:
+    for output in cell.outputs:
+        if output.output_type == "error" and parameters:
+            # The cause is most likely a value that was given, and not the chapter's code.
+            values = ", ".join(f"{name} = {value!r}" for name, value in parameters.items())
+            return f"raised {output.ename} with {values}: {output.evalue or cell.source}"
+        if output.output_type == "error":
+            traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(output.traceback))
+            return f"raised {output.ename}\n{traceback}"
+        if output.get("name") == "stderr":
+            return f"wrote a warning\n{output.text}"
+    return "never ran" if cell.source.strip() and cell.execution_count is None else None
+
+
+def _put_outputs(cells: list[NotebookNode], outputs: list[list[NotebookNode]]) -> None:
+    counts = itertools.count(1)
+    for cell, its_outputs in zip(cells, outputs, strict=True):
+        cell.outputs = its_outputs
+        cell.execution_count = next(counts) if cell.source else None
         for output in cell.outputs:
-            if output.output_type == "error":
-                traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(output.traceback))
-                raise chapter.error(step.cell, f"{what} raised {output.ename}\n{traceback}")
-            if output.get("name") == "stderr":
-                raise chapter.error(step.cell, f"{what} wrote a warning\n{output.text}")
-        if step.source.strip() and cell.execution_count is None:
-            raise chapter.error(step.cell, f"{what} never ran")
-    return [cell.outputs for cell in ran]
+            if "execution_count" in output:
+                output.execution_count = cell.execution_count
+        if passages.is_passage(cell):
+            passages.reword(cell)

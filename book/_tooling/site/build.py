@@ -66,4 +66,5 @@ def _only(pages: list[str], folder: Path) -> dict[str, Any]:
         "external_toc_path": (folder / "preview-toc.yml").as_posix(),
         "include_patterns": [f"{page}.md" for page in (root, *rest)],
         "suppress_warnings": _LINK_WARNINGS,
+        "browser_edition": False,
     }

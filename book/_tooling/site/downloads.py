@@ -1,4 +1,4 @@
-"""What a reader can take from the site: each figure's data and code, notebooks and handouts."""
+"""What a reader can take from the site: each figure's data and code, and the handouts."""
 
 from __future__ import annotations
 
@@ -12,17 +12,13 @@ from typing import Any
 from docutils import nodes
 from IPython.core.inputtransformer2 import TransformerManager
 from sphinx.application import Sphinx
-from sphinx.util import logging
 
-from book._tooling import project
-from book._tooling.notebooks import export
-from book._tooling.run.chapter import Chapter
+from book._tooling.chapter import Chapter, has_tag
 
 
 def setup(app: Sphinx) -> None:
     """Connect the extension."""
     app.connect("doctree-resolved", _link_data_and_code)
-    app.connect("html-page-context", _add_notebook_button, priority=600)
     app.connect("build-finished", _write_handouts)
 
 
@@ -44,7 +40,7 @@ def _link_data_and_code(app: Any, doctree: nodes.document, page: str) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(options.csv, encoding="utf-8", newline="\n")
             links.append(f'<a class="data" download href="{root}data/{path.name}">Data (CSV)</a>')
-        if figure:
+        if figure and not has_tag(cell, "remove-input"):
             box["ids"].append(f"code-{figure}")
             links.append(f'<a class="code" href="#code-{figure}">Code</a>')
             for text, url in _package_sources(app, chapter, cell.source):
@@ -77,27 +73,6 @@ def _package_sources(app: Any, chapter: Chapter, code: str) -> Iterator[tuple[st
 
 def _syntax(code: str) -> Iterator[ast.AST]:
     return ast.walk(ast.parse(TransformerManager().transform_cell(code)))
-
-
-def _add_notebook_button(app: Any, page: str, _: str, context: dict[str, Any], __: object) -> None:
-    if page not in app.chapters:
-        return
-    try:
-        export.write(app.chapters[page], Path(app.outdir, "notebooks"))
-    except project.BookError as error:
-        logging.getLogger(__name__).warning(str(error))
-        return
-    button = {
-        "type": "link",
-        "url": context["pathto"](f"notebooks/{project.notebook_of(page)}", 1),
-        "text": ".ipynb",
-        "icon": "fas fa-code",
-        "tooltip": "Download as a notebook",
-        "label": "download-notebook-button",
-    }
-    for group in context["header_buttons"]:
-        if group.get("label") == "download-buttons":
-            group["buttons"].insert(0, button)
 
 
 def _write_handouts(app: Sphinx, error: Exception | None) -> None:

@@ -10,6 +10,7 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 
+from book._tooling import environment
 from book._tooling.project import BookError, is_chapter
 from book._tooling.run import runner
 
@@ -24,7 +25,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Connect the extension."""
     # With this flag Sphinx reports every warning and then fails, as with `-W --keep-going`.
     app.keep_going = True
-    for part in ("downloads", "explorer", "hosting", "latex", "typeset"):
+    environment.adopt()
+    for part in ("downloads", "explorer", "hosting", "latex", "launch", "typeset"):
         app.setup_extension(f"book._tooling.site.{part}")
     app.add_config_value("chapter_parameters", {}, "env")
     app.connect("html-page-context", _drop_thebe, priority=900)

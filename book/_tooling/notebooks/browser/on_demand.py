@@ -9,12 +9,14 @@ import hashlib
 import importlib
 import io
 import json
+import logging
 import site
 import sys
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
 from typing import Any
 
 import pyodide_js
@@ -34,6 +36,10 @@ class Fetcher:
         if library not in self.libraries:
             return None
         self.fetch(library)
+        if library == "matplotlib":
+            # It lists its few fonts at every start, and would put a warning about that in a cell.
+            fonts = logging.getLogger("matplotlib.font_manager")
+            fonts.addFilter(lambda record: "font cache" not in record.getMessage())
         importlib.invalidate_caches()
         return PathFinder.find_spec(name)
 
@@ -51,8 +57,24 @@ class Fetcher:
         if hashlib.sha256(content).hexdigest() != package["sha256"]:
             raise ImportError(f"{package['file_name']} arrived damaged. Reload this page.")
         folder = "/usr/lib" if package["install_dir"] == "dynlib" else site.getsitepackages()[0]
-        zipfile.ZipFile(io.BytesIO(content)).extractall(folder)
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        archive.extractall(folder)
+        for path in map(Path(folder).joinpath, archive.namelist()):
+            if path.match("lib*.so") and "cpython" not in path.name:
+                _link(path)
         setattr(pyodide_js.loadedPackages, package["name"], "default channel")
+
+
+def _link(library: Path) -> None:
+    """Load a shared library, such as OpenBLAS, under the bare name that modules ask for.
+
+    Pyodide's own loader does the same, but cannot be waited for in the middle of an import.
+    """
+    import ctypes
+
+    ctypes.CDLL(str(library))
+    loaded = pyodide_js._module.LDSO.loadedLibsByName
+    setattr(loaded, library.name, getattr(loaded, str(library)))
 
 
 def install(lock: str, libraries: list[str], download: Callable[[str, str], Any]) -> None:

@@ -1,0 +1,190 @@
+// The bar above a notebook in the browser edition: run, download, reset, and what is going on.
+// It also saves every edit, and offers a notebook that is newer than the reader's stored copy.
+(async () => {
+  const { cost, book } = document.currentScript.dataset;
+  const root = new URL(".", document.currentScript.src);
+  const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
+
+  const bar = document.createElement("section");
+  bar.id = "fogmr-bar";
+  bar.ariaLabel = "Run this notebook";
+  bar.innerHTML = `
+    <a id="fogmr-book" hidden>← The book</a>
+    <button id="fogmr-run" disabled>Run all</button>
+    <button id="fogmr-download" disabled>Download</button>
+    <button id="fogmr-reset" disabled>Reset</button>
+    <span id="fogmr-status" role="status"></span>
+    <p id="fogmr-problem" role="alert" hidden></p>
+    <p id="fogmr-newer" hidden>
+      There is a newer edition of this notebook than the copy stored in your browser.
+      <button id="fogmr-update">Open it, and keep my copy beside it</button>
+    </p>`;
+  document.body.prepend(bar);
+  const part = (name) => document.getElementById(`fogmr-${name}`);
+  if (book) Object.assign(part("book"), { href: new URL(`${book}index.html`, root), hidden: false });
+
+  // Jupyter lays itself out by the window's size, so it must hear when the bar's height changes.
+  new ResizeObserver(() => {
+    document.body.style.setProperty("--fogmr-bar", `${bar.offsetHeight}px`);
+    dispatchEvent(new Event("resize"));
+  }).observe(bar);
+
+  function say(text, busy = false) {
+    part("status").textContent = text;
+    part("status").classList.toggle("busy", busy);
+  }
+
+  function complain(text) {
+    Object.assign(part("problem"), { textContent: text, hidden: false });
+  }
+
+  if (location.protocol === "file:") {
+    return complain(
+      "This page was opened as a file, and a browser does not let a file load Python. " +
+        "Run “make serve” in the book's folder, or “python -m http.server --bind 127.0.0.1” " +
+        "in the site's, and open the address that it prints.",
+    );
+  }
+  say("Opening", true);
+
+  // The kernel is a worker, in which load.js says what it is loading.
+  let started = false;
+  let failed = false;
+  window.Worker = class extends Worker {
+    constructor(...options) {
+      super(...options);
+      this.addEventListener("message", ({ data }) => {
+        if (data?.fogmr?.failed) {
+          failed = true;
+          say("");
+          complain(`${data.fogmr.text} Or download the notebook, and run it on your computer.`);
+        } else if (data?.fogmr && !failed) {
+          say(started ? `${data.fogmr.text}…` : `${data.fogmr.text}… ${cost}`, true);
+        }
+      });
+    }
+  };
+
+  while (!window.jupyterapp) await pause(50);
+  const app = window.jupyterapp;
+  const { contents } = app.serviceManager;
+  await app.restored;
+  say("");
+
+  let panel = null;
+  const stamp = () => panel.model.getMetadata("fogmr_edition");
+  const isPublished = () => stamp()?.path === panel.context.path;
+
+  function showProgress() {
+    const status = panel.sessionContext.session?.kernel?.status;
+    if (failed || !(status === "idle" || status === "busy")) return;
+    started = true;
+    const cells = [...panel.model.cells].filter((cell) => cell.type === "code");
+    const waiting = cells.filter((cell) => cell.executionState === "running").length;
+    const hasError = (cell) => cell.outputs.toJSON().some((out) => out.output_type === "error");
+    if (waiting) say(`Running: ${waiting} ${waiting > 1 ? "cells" : "cell"} to go`, true);
+    else if (cells.some(hasError)) say("A cell ended in an error, which is shown under it.");
+    else say("Ready. Your edits are saved in this browser.");
+  }
+
+  // This also renews the browser's cached copy, which is the one that Jupyter then reads.
+  async function published() {
+    const response = await fetch(new URL(`files/${stamp().path}`, root), { cache: "no-cache" });
+    return response.ok ? response.json() : null;
+  }
+
+  async function startAfresh() {
+    await published();
+    const { context } = panel;
+    panel.model.readOnly = true; // No late save may bring the old copy back.
+    await context.sessionContext.shutdown();
+    await contents.delete(context.path);
+    context.model.dirty = false;
+    location.reload();
+  }
+
+  part("run").onclick = async () => {
+    if (part("run").ariaBusy) return;
+    part("run").ariaBusy = "true";
+    try {
+      await panel.sessionContext.ready;
+      await app.commands.execute("notebook:run-all-cells");
+    } finally {
+      part("run").ariaBusy = null;
+    }
+  };
+
+  part("download").onclick = () => {
+    const notebook = panel.model.toJSON();
+    // The name by which Jupyter knows Python anywhere else.
+    notebook.metadata.kernelspec = { name: "python3", display_name: "Python 3", language: "python" };
+    const file = new Blob([JSON.stringify(notebook, null, 1)], { type: "application/x-ipynb+json" });
+    const download = panel.context.path.split("/").pop();
+    Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download }).click();
+  };
+
+  part("reset").onclick = () => {
+    if (confirm("Discard your edits, and go back to the published notebook?")) startAfresh();
+  };
+
+  part("update").onclick = async () => {
+    const now = new Date().toISOString().slice(0, 19).replace("T", " ").replaceAll(":", ".");
+    const path = panel.context.path.replace(/\.ipynb$/, ` (my copy, ${now}).ipynb`);
+    const name = path.split("/").pop();
+    const content = panel.model.toJSON();
+    await contents.save(path, { name, path, type: "notebook", format: "json", content });
+    sessionStorage.setItem("fogmr-kept", path);
+    await startAfresh();
+  };
+
+  function pointToKeptCopy() {
+    const path = sessionStorage.getItem("fogmr-kept");
+    if (!path) return;
+    sessionStorage.removeItem("fogmr-kept");
+    const href = new URL(`notebooks/index.html?path=${encodeURIComponent(path)}`, root);
+    const link = Object.assign(document.createElement("a"), { href, textContent: path });
+    const note = Object.assign(document.createElement("p"), { id: "fogmr-kept" });
+    note.append("Your earlier copy is ", link, ". File > Open lists it too.");
+    bar.append(note);
+  }
+
+  const watched = new WeakSet();
+  function watch(notebook) {
+    watched.add(notebook);
+    let timer;
+    notebook.model.contentChanged.connect(() => {
+      clearTimeout(timer);
+      timer = setTimeout(() => {
+        if (notebook.isDisposed || notebook.model.readOnly) return;
+        notebook.context.save().catch(() => complain("Your edits could not be saved. Download them."));
+      }, 500);
+    });
+    notebook.sessionContext.statusChanged.connect(() => setTimeout(() => panel && showProgress(), 50));
+  }
+
+  async function follow() {
+    const widget = app.shell.currentWidget;
+    await widget?.context?.ready;
+    panel = widget?.model?.cells ? widget : null;
+    for (const name of ["run", "download"]) part(name).disabled = !panel;
+    part("reset").disabled = !panel || !isPublished();
+    part("newer").hidden = true;
+    if (!panel) return;
+    if (!watched.has(panel)) watch(panel);
+    const page = panel.model.getMetadata("fogmr")?.page;
+    if (book && page) part("book").href = new URL(`${book}${page}.html`, root);
+    if (panel.model.getMetadata("fogmr")?.needs) {
+      part("run").disabled = true;
+      complain("This chapter rests on CVXPY, which the browser lacks. Download it to run it.");
+    }
+    if (isPublished()) {
+      const { digest } = stamp();
+      const latest = (await published())?.metadata.fogmr_edition.digest;
+      part("newer").hidden = !latest || latest === digest;
+    }
+  }
+
+  app.shell.currentChanged.connect(follow);
+  pointToKeptCopy();
+  follow();
+})();

@@ -1,0 +1,53 @@
+"""Where a link of the book leads from a notebook: to another notebook, online, or nowhere."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from urllib.parse import quote
+
+from docutils.nodes import make_id
+from markdown_it import MarkdownIt
+from myst_parser.mdit_to_docutils.base import default_slugify
+
+from book._tooling import project
+
+
+def address(page: str, url: str) -> str | None:
+    """What a link on `page` becomes in its notebook."""
+    if re.match(r"https?:|mailto:", url):
+        return url
+    path, _, anchor = url.partition("#")
+    folder = posixpath.dirname(page)
+    target = posixpath.normpath(posixpath.join(folder, path)) if path else f"{page}.md"
+    site = project.site_address()
+    if not target.endswith(".md"):
+        return site and f"{site}{target}"
+    target = target.removesuffix(".md")
+    heading = headings(target).get(anchor)
+    if project.is_chapter(target):
+        notebook = posixpath.relpath(f"{target}.ipynb", folder) if target != page else ""
+        # Jupyter names a heading by its very words, with hyphens for spaces.
+        fragment = "#" + quote(heading.replace(" ", "-"), safe="',:?") if heading else ""
+        return notebook + fragment or None
+    # The site names it as docutils does, which is not how the link's author spelt it.
+    fragment = f"#{make_id(heading or anchor)}" if anchor else ""
+    return site and f"{site}{target}.html{fragment}"
+
+
+def headings(page: str) -> dict[str, str]:
+    """The words of a page's headings, by the anchors that links use. The title is under ``#``."""
+    path = project.source_of(page)
+    text = path.read_text(encoding="utf-8") if path.is_file() else ""
+    tokens = MarkdownIt().parse(re.sub(r"(?s)\A---\n.*?\n---\n", "", text))
+    found: dict[str, str] = {}
+    for index, token in enumerate(tokens):
+        if token.type != "heading_open":
+            continue
+        parts = tokens[index + 1].children or []
+        words = "".join(part.content for part in parts if part.type in ("text", "code_inline"))
+        found.setdefault("#", words)
+        found.setdefault(default_slugify(words), words)
+        if label := re.fullmatch(r"\(([\w:-]+)\)=", tokens[index - 2].content):
+            found[label[1]] = words
+    return found

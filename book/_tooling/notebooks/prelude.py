@@ -1,0 +1,61 @@
+# Set-up: run this cell before those below. It lets their text follow the computation.
+import base64 as _base64
+import re as _re
+import sys as _sys
+
+import IPython.display as _display
+from IPython import get_ipython
+
+_shell = get_ipython()
+
+
+def _show(text, values, **table):
+    """Display text with each «n» replaced by values[n]. A table goes along, as CSV."""
+    values = {str(n): str(value) for n, value in values.items()}
+    results = {"values": values}
+    if table:
+        results["csv"] = _csv(table["data"])
+    markdown = {"text/markdown": fill_passage(text, values)}
+    _display.display(markdown, raw=True, metadata={"fogmr": results})
+
+
+def fill_passage(text, values):
+    text = _re.sub(r"«(\d+)»", lambda slot: values[slot[1]], text.strip())
+    return _re.sub(r"(\]\([\w./-]+)\.md\b", r"\1.ipynb", text)
+
+
+def _csv(table):
+    import pandas as pd
+
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(f"data must be a pandas DataFrame, got {type(table).__name__}")
+    if table.empty:
+        raise ValueError("data is an empty table")
+    if isinstance(table.columns, pd.MultiIndex):
+        names = [" ".join(map(str, levels)).strip() for levels in table.columns]
+        table = table.set_axis(names, axis="columns")
+    only_row_numbers = table.index.names == [None] and pd.api.types.is_integer_dtype(table.index)
+    return table.to_csv(index=not only_row_numbers, lineterminator="\n")
+
+
+def _format(shown, *args, **kwargs):
+    """Show a figure at 100 pixels an inch, so that its letters are as large as the text's."""
+    formatter = _shell.display_formatter
+    data, metadata = type(formatter).format(formatter, shown, *args, **kwargs)
+    if (png := data.get("image/png")) and hasattr(shown, "savefig"):
+        header = _base64.b64decode(png[:32]) if isinstance(png, str) else png
+        pixels = int.from_bytes(header[16:20], "big")
+        metadata.setdefault("image/png", {}).setdefault("width", round(100 * pixels / shown.dpi))
+    return data, metadata
+
+
+def _skip_cvxpy(lines):
+    if lines and lines[0].startswith("# Needs CVXPY"):
+        return ["_show('*Skipped: this cross-check needs CVXPY, which the browser lacks.*', {})\n"]
+    return lines
+
+
+if _shell:
+    _shell.display_formatter.format = _format
+    if _sys.platform == "emscripten":
+        _shell.input_transformers_cleanup.append(_skip_cvxpy)

@@ -1,0 +1,105 @@
+"""Ways to run a chapter: the line under its title, its notebook, and the browser edition."""
+
+from __future__ import annotations
+
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
+
+from book._tooling import project
+from book._tooling.notebooks import edition, export, runtime
+from book._tooling.site import hosting
+
+_ASSIGNMENTS = "book/classroom/assignments"
+
+
+def setup(app: Sphinx) -> None:
+    """Connect the extension."""
+    app.add_config_value("browser_edition", True, "html")
+    app.add_css_file("launch.css")
+    app.add_js_file("launch.js", loading_method="defer")
+    app.connect("doctree-resolved", _add_line)
+    app.connect("html-page-context", _add_download_buttons, priority=600)
+    app.connect("build-finished", _write_notebooks)
+
+
+def _add_line(app: Any, doctree: nodes.document, page: str) -> None:
+    if app.builder.format != "html" or page not in app.chapters or page == app.config.root_doc:
+        return
+    root, notebook = "../" * page.count("/"), project.notebook_of(page)
+    links = [f'<a download href="{root}notebooks/{notebook}">Download the notebook</a>']
+    links += [f'<a href="{url}">{name}</a>' for name, url in hosting.services(page).items()]
+    note = ""
+    if app.chapters[page].needs_cvxpy:
+        note = (
+            "This chapter rests on CVXPY, so it does not run in a browser. "
+            "Download it, or open it with <code>make lab</code> in a clone."
+        )
+    elif app.config.browser_edition:
+        url = f"{root}lite/{edition.address(notebook)}"
+        links.insert(0, f'<a class="run" href="{url}">Run in your browser</a>')
+        note = edition.cost()
+    line = f'<p class="launch">{" ".join(links)} <small>{note}</small></p>'
+    if title := doctree.next_node(nodes.title):
+        title.parent.insert(title.parent.index(title) + 1, nodes.raw("", line, format="html"))
+
+
+def _add_download_buttons(app: Any, page: str, _: str, context: dict[str, Any], __: object) -> None:
+    if page not in app.chapters:
+        return
+    this = {
+        "url": context["pathto"](f"notebooks/{project.notebook_of(page)}", 1),
+        "text": ".ipynb",
+        "icon": "fas fa-code",
+        "tooltip": "Download as a notebook",
+        "label": "download-notebook-button",
+    }
+    every = {
+        "url": context["pathto"]("notebooks.zip", 1),
+        "text": ".zip",
+        "icon": "fas fa-file-zipper",
+        "tooltip": "Download every chapter's notebook",
+        "label": "download-notebooks-button",
+    }
+    for group in context["header_buttons"]:
+        if group.get("label") == "download-buttons":
+            group["buttons"][:0] = [button | {"type": "link"} for button in (this, every)]
+
+
+def _write_notebooks(app: Any, error: Exception | None) -> None:
+    if error is not None or app.builder.format != "html":
+        return
+    site = Path(app.outdir)
+    for old in ("notebooks", "lite"):
+        shutil.rmtree(site / old, ignore_errors=True)
+    (site / "notebooks").mkdir()
+    files = {}
+    for page, chapter in app.chapters.items():
+        path = export.write(page, chapter.ran, site / "notebooks")
+        files[project.notebook_of(page)] = path.read_bytes()
+    shutil.make_archive(str(site / "notebooks"), "zip", site, "notebooks")
+    for name, content in files.items():
+        # A page that was opened as a file can read no other file, but it can run a script.
+        script = f"saveNotebook({json.dumps(Path(name).name)}, {json.dumps(content.decode())});\n"
+        (site / "notebooks" / f"{name}.js").write_text(script, encoding="utf-8")
+    try:
+        if app.config.browser_edition:
+            edition.build(files | _assignments(app), site / "lite", book="../")
+        else:
+            runtime.write(site / "lite" / "runtime")  # For the explorer.
+    except project.BookError as fault:
+        logging.getLogger(__name__).warning(str(fault))
+
+
+def _assignments(app: Sphinx) -> dict[str, bytes]:
+    if _ASSIGNMENTS not in app.env.found_docs:
+        return {}
+    import classroom
+
+    notebooks = getattr(classroom, "browser_notebooks", dict)()
+    return {f"assignments/{name}": text.encode() for name, text in notebooks.items()}
