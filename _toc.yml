@@ -10,7 +10,9 @@ parts:
       - file: book/solution/convexity
       - file: book/solution/duality
       - file: book/solution/algorithm
+      - file: book/solution/dual-function
       - file: book/solution/conic
+      - file: book/solution/earlier-solver
       - file: book/results/capacity
       - file: book/results/energy-devices
       - file: book/results/energy-deadline
