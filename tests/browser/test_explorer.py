@@ -1,16 +1,27 @@
-"""The explorer shows what fogmr.solve computes, and answers to mouse, touch and keyboard."""
-
-import json
-import re
+"""The explorer's stored grid shows what fogmr.solve computes, to mouse, touch and keyboard."""
 
 import numpy as np
 import pytest
 
 import fogmr
-from book._tooling.site.explorer import BETA, DEADLINES_MS, FLEET, LOADS_KB
+from book._tooling.site.explorer.layouts import EXPLORER
+from tests.browser.explorer_reader import (
+    FOUR_DIGITS,
+    PATH,
+    amounts,
+    assert_shows,
+    axis,
+    column,
+    energies,
+    pixels,
+    serious_findings,
+    slide,
+    status,
+)
 
-PATH = "book/explorer.html"
-THREE_DIGITS, FOUR_DIGITS = 5.1e-3, 5.1e-4
+FLEET, BETA = fogmr.Fleet.example(), 1e-4
+DEVICE = "device=a,2e-28,600,1.2GHz,1e-3,20mW,15mW,15kHz"
+TASK = "load=20kb&deadline=100ms&scheme=opt"
 
 
 @pytest.fixture
@@ -21,74 +32,26 @@ def explorer(page, site):
 
 def choose(page, load=200, deadline=100, scheme="opt"):
     """Set the controls, in kb and ms, and return the task that they stand for."""
-    page.evaluate(
-        """([load, deadline, scheme]) => {
-            document.querySelector("#ex-load").value = load;
-            document.querySelector("#ex-deadline").value = deadline;
-            const radio = document.querySelector(`[name=ex-scheme][value=${scheme}]`);
-            radio.checked = true;
-            radio.dispatchEvent(new Event("input", {bubbles: true}));
-        }""",
-        [LOADS_KB.index(load), DEADLINES_MS.index(deadline), scheme],
-    )
+    slide(page, "load", EXPLORER.loads_kb.index(load))
+    slide(page, "deadline", EXPLORER.deadlines_ms.index(deadline))
+    page.locator(f".ex-schemes [value={scheme}]").dispatch_event("click")
     return fogmr.Task(1e3 * load, deadline / 1e3, BETA)
-
-
-def numbers(text):
-    return [float(found.replace(",", "")) for found in re.findall(r"\d[\d,]*(?:\.\d+)?", text)]
-
-
-def status(page):
-    return page.locator("#ex-status").text_content()
-
-
-def column(page, field):
-    cells = page.locator(f"#explorer td[data-field={field}]").all_text_contents()
-    return np.array([(numbers(cell) or [np.nan])[0] for cell in cells])
-
-
-def pixels(page, selector, side):
-    script = "(found, side) => found.map(element => element.getBoundingClientRect()[side])"
-    return np.array(page.locator(selector).evaluate_all(script, side))
 
 
 def test_the_numbers_are_those_of_solve(explorer):
     for load, deadline in [(2, 500), (30, 20), (200, 100), (1500, 500)]:
         for scheme in fogmr.Scheme:
-            task = choose(explorer, load, deadline, scheme)
-            plan = fogmr.solve(FLEET, task, scheme)
-            said = numbers(status(explorer))
-            assert said[0] == pytest.approx(1e3 * plan.energy, rel=FOUR_DIGITS)
-            if scheme.chooses_split:
-                assert said[1] == pytest.approx(1e9 * plan.water_level, rel=THREE_DIGITS)
-                assert said[2] == np.count_nonzero(plan.load)
-            for field, expected in {
-                "share": 100 * plan.load / task.load,
-                "frequency": plan.frequency / 1e6,
-                "power": 1e3 * plan.power,
-            }.items():
-                np.testing.assert_allclose(column(explorer, field), expected, THREE_DIGITS)
-            labels = explorer.locator(".ex-lane").evaluate_all("all => all.map(e => e.ariaLabel)")
-            _, t_map, t_shuffle, t_reduce = np.array([numbers(text) for text in labels]).T / 1e3
-            np.testing.assert_allclose(t_map, plan.t_map, THREE_DIGITS)
-            np.testing.assert_allclose(t_shuffle, plan.t_shuffle, THREE_DIGITS)
-            np.testing.assert_allclose(t_reduce.max(), plan.t_reduce, THREE_DIGITS)
-        energies = np.array([fogmr.solve(FLEET, task, scheme).energy for scheme in fogmr.Scheme])
-        np.testing.assert_allclose(column(explorer, "energy"), 1e3 * energies, FOUR_DIGITS)
-        np.testing.assert_allclose(column(explorer, "ratio"), energies / energies[0], THREE_DIGITS)
+            assert_shows(explorer, FLEET, choose(explorer, load, deadline, scheme), scheme)
 
 
 def test_the_pictures_are_to_scale(explorer):
     plan = fogmr.solve(FLEET, choose(explorer, load=50))
-    ticks = [numbers(t)[0] for t in explorer.locator(".ex-vessels small").all_text_contents()]
-    middles = sum(pixels(explorer, ".ex-vessels small", side) for side in ("top", "bottom")) / 2
-    axis = np.polyfit(np.log10(ticks) - 9, middles, 1)
-    level = np.polyval(axis, np.log10(plan.water_level))
-    bases = np.polyval(axis, np.log10(3 * BETA * plan.rate_price))
-    np.testing.assert_allclose(pixels(explorer, "#ex-level", "bottom"), level, atol=2)
+    height = axis(explorer, ".ex-vessels .ex-tick", "J", "top", np.log10)
+    level, bases = height(plan.water_level), height(3 * BETA * plan.rate_price)
+    np.testing.assert_allclose(pixels(explorer, ".ex-vessels .ex-level", "bottom"), level, atol=2)
     np.testing.assert_allclose(pixels(explorer, ".ex-vessel .ex-base", "top"), bases, atol=2)
-    np.testing.assert_allclose(pixels(explorer, ".ex-vessel .ex-fill", "top")[:3], level, atol=2)
-    assert pixels(explorer, ".ex-vessel .ex-fill", "height")[3] == 0
+    water = pixels(explorer, ".ex-vessel .ex-fill", "top")
+    np.testing.assert_allclose(water, [level] * 3, atol=2)  # and the fourth is dry
 
     plan = fogmr.solve(FLEET, choose(explorer, scheme="noopt"), "noopt")
     per_second = pixels(explorer, ".ex-lane > div", "width") / plan.task.deadline
@@ -100,7 +63,7 @@ def test_the_pictures_are_to_scale(explorer):
 def test_only_a_chosen_split_has_a_level(explorer):
     for scheme in fogmr.Scheme:
         choose(explorer, scheme=scheme)
-        assert explorer.locator("#ex-level").is_visible() == scheme.chooses_split
+        assert explorer.locator(".ex-vessels .ex-level").is_visible() == scheme.chooses_split
         assert ("no common water level" in status(explorer)) != scheme.chooses_split
 
 
@@ -109,26 +72,27 @@ def test_an_infeasible_setting_gives_limits_that_work(explorer):
         task = choose(explorer, load, deadline, scheme)
         with pytest.raises(fogmr.InfeasibleError) as caught:
             fogmr.solve(FLEET, task, scheme)
-        assert status(explorer).startswith("Infeasible")
-        largest, shortest = numbers(status(explorer))
-        assert 0.999 <= 1e3 * largest / caught.value.max_load <= 1
-        assert 1 <= shortest / 1e3 / caught.value.min_deadline <= 1.001
+        said = status(explorer)
+        assert said.startswith("Infeasible")
+        assert 0.999 <= amounts(said, "b")[0] / caught.value.max_load <= 1
+        assert 1 <= amounts(said, "s")[0] / caught.value.min_deadline <= 1.001
         assert np.isnan(column(explorer, "share")).all()
+    assert serious_findings(explorer) == []
     choose(explorer)
     assert status(explorer).startswith("Opt spends")
+    assert serious_findings(explorer) == []
 
 
 def test_keyboard_mouse_and_labels(explorer):
     load = explorer.get_by_role("slider", name="Load")
     load.focus()
-    for key in ("ArrowLeft", "Tab", "ArrowRight", "Tab", "ArrowRight"):
+    for key in ("ArrowLeft", "Tab", "Tab", "ArrowRight", "Tab", "Tab", "ArrowRight"):
         before = status(explorer)
         explorer.keyboard.press(key)
         assert (status(explorer) == before) == (key == "Tab")
     assert load.get_attribute("aria-valuetext") == "150 kilobits"
-    assert explorer.locator("#ex-deadline-value").text_content() == "120 ms"
-    live = explorer.locator("#explorer").get_by_role("status")
-    assert live.text_content().startswith("Blind spends")
+    assert explorer.get_by_role("textbox", name="Deadline").input_value() == "120 ms"
+    assert explorer.get_by_role("status").filter(has_text="Blind spends").count() == 1
 
     explorer.get_by_role("radio", name="NoDFS", exact=True).click()
     load.hover()
@@ -136,6 +100,44 @@ def test_keyboard_mouse_and_labels(explorer):
     explorer.mouse.move(1270, load.bounding_box()["y"])
     assert status(explorer).startswith("Infeasible for NoDFS")  # before the button is released
     explorer.mouse.up()
+
+
+def test_a_reload_keeps_a_stored_setting(explorer):
+    task = choose(explorer, 1200, 500, "nodfs")
+    explorer.wait_for_url("**scheme=nodfs")
+    explorer.reload()
+    assert_shows(explorer, FLEET, task, "nodfs")
+    load = explorer.get_by_role("slider", name="Load")
+    assert int(load.input_value()) == EXPLORER.loads_kb.index(1200)
+
+
+@pytest.mark.parametrize(
+    "link", [f"{DEVICE}&{TASK}", f"beta=0&{TASK}", TASK.replace("20kb", "21kb")]
+)
+def test_a_link_loads_nothing_unasked_and_shows_no_other_plan(page, site, link):
+    asked = []
+    page.context.on("request", lambda request: asked.append(request.url))
+    page.goto(f"{site}{PATH}#{link}", wait_until="networkidle")
+    assert "Go live" in status(page)
+    assert not page.locator(".ex-panels").is_visible()
+    assert page.workers == []
+    assert [url for url in asked if "/lite/" in url or "worker" in url] == []
+
+
+def test_an_unsound_link_is_refused_with_its_reason(explorer, site):
+    for link, reason in {
+        f"{DEVICE}&load=20": "cut short",
+        f"device=a,1&{TASK}": "cut short",
+        f"{DEVICE}%E0%A4&{TASK}": "garbled",
+        f"__proto__=1&{TASK}": "unknown",
+        f"load=1&{TASK}": "repeated",
+        TASK.replace("opt", "constructor"): "five schemes",
+        "&".join([*[DEVICE] * 101, TASK]): "more than 100 devices",
+        f"beta={'1' * 100_000}&{TASK}": "too long",
+    }.items():
+        explorer.goto(f"{site}{PATH}#{link}")
+        explorer.locator(".ex-report", has_text=reason).wait_for()
+        assert_shows(explorer, FLEET, fogmr.Task(2e5, 0.1, BETA))
 
 
 def open_from_disk(browser, site_folder, **options):
@@ -152,11 +154,13 @@ def test_touch_on_a_small_dark_phone_without_a_server(browser, site_folder):
     with page.context:
         page.get_by_role("radio", name="NoOpt").tap()
         page.get_by_role("slider", name="Load").tap(position={"x": 2, "y": 16})
-        assert page.locator("#ex-load-value").text_content() == "2 kb"
+        assert page.get_by_role("textbox", name="Load").input_value() == "2 kb"
         assert status(page).startswith("NoOpt spends")
         for load in (2, 2000):
             choose(page, load)
-            assert pixels(page, "#explorer *", "right").max() <= 320
+            assert pixels(page, "#explorer *:not(path)", "right").max() <= 320
+        assert not page.get_by_role("button", name="Go live").is_visible()
+        assert "make serve" in page.locator(".ex-own").inner_text()
 
 
 def test_a_sentence_stands_in_without_javascript(browser, site_folder, explorer):
@@ -165,22 +169,14 @@ def test_a_sentence_stands_in_without_javascript(browser, site_folder, explorer)
     with page.context:
         assert not page.locator("#explorer").is_visible()
         assert page.locator(".explorer-still").is_visible()
-        energy = numbers(status(explorer))[0]
-        assert f"spends {energy} mJ" in page.locator(".explorer-still").text_content()
-
-
-def test_the_data_is_small_and_on_one_page_only(site_folder):
-    pages = {p: p.read_text(encoding="utf-8") for p in site_folder.rglob("*.html")}
-    assert [p for p, text in pages.items() if "_static/explorer." in text] == [site_folder / PATH]
-    data = re.search(r'id="ex-data"[^>]*>(.*?)</script>', pages[site_folder / PATH])[1]
-    assert len(data) < 400_000
-    assert list(json.loads(data)["schemes"]) == list(fogmr.Scheme)
+        spends = status(explorer).split(". ")[0].removeprefix("Opt ")
+        assert spends in page.locator(".explorer-still").text_content()
 
 
 def test_the_things_to_try_happen(explorer):
     def shown(field, *setting, **more):
         choose(explorer, *setting, **more)
-        return column(explorer, field)
+        return energies(explorer) if field == "energy" else column(explorer, field)
 
     def busy(load, scheme="opt"):
         return list(1 + np.flatnonzero(shown("share", load, scheme=scheme)))
@@ -191,7 +187,7 @@ def test_the_things_to_try_happen(explorer):
     # Buy time.
     ratio = shown("energy", deadline=200) / shown("energy")
     assert ratio[0] < 1 / 3
-    assert ratio[4] == 1
+    assert ratio[4] == pytest.approx(1)
     assert (shown("frequency", deadline=200) / shown("frequency")).max() == pytest.approx(0.5, 0.1)
     # Reach the edge.
     assert shown("frequency", 300)[0] < shown("frequency", 400)[0] == FLEET.f_max[0] / 1e6

@@ -1,0 +1,53 @@
+// The page's end of the worker. Its actions are those of book/_tooling/site/explorer/live.
+"use strict";
+
+Explorer.Solver = class {
+  #worker;
+  #waiting = new Map();
+  #asked = 0;
+  running = false;
+
+  /** `onProgress` gets a line of text while it loads, and `onStop` the reason why it gave up. */
+  constructor({ worker, runtime, sources }, { onProgress, onStop }) {
+    const address = (path) => new URL(path, location.href).href;
+    Object.assign(this, { script: address(worker), runtime: address(runtime), sources, onProgress, onStop });
+  }
+
+  async start() {
+    this.#worker = new Worker(this.script);
+    this.#worker.onmessage = ({ data }) => this.#receive(data);
+    this.#worker.onerror = (event) => {
+      event.preventDefault();
+      this.#stop(event.message ?? "Its script could not be fetched. Check your connection.");
+    };
+    const { error } = await this.ask("start", { runtime: this.runtime, sources: this.sources });
+    if (error) this.#stop(error);
+    else this.running = true;
+  }
+
+  /** Resolves to `notes`, and to a `result` or else an `error` and perhaps the `box` at fault. */
+  ask(action, given, content) {
+    if (!this.#worker) return Promise.resolve({ error: "fogmr is not running", notes: [] });
+    return new Promise((resolve) => {
+      const id = ++this.#asked;
+      this.#waiting.set(id, resolve);
+      this.#worker.postMessage({ id, action, given, content });
+    });
+  }
+
+  #receive({ id, progress, reply, failure, fatal }) {
+    if (id === undefined) return this.running || this.onProgress(progress);
+    if (fatal) return this.#stop(failure);
+    this.#waiting.get(id)(reply ?? { error: failure, notes: [] });
+    this.#waiting.delete(id);
+  }
+
+  #stop(reason) {
+    if (!this.#worker) return;
+    this.#worker.terminate();
+    [this.#worker, this.running] = [undefined, false];
+    for (const resolve of this.#waiting.values()) resolve({ error: reason, notes: [] });
+    this.#waiting.clear();
+    this.onStop(reason);
+  }
+};
