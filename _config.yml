@@ -48,6 +48,8 @@ sphinx:
     html_context: {default_mode: auto}
     myst_heading_anchors: 4
     nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     # "Figure 6" always means the paper's, so the book's own pictures go by another name.
     numfig_format: {figure: "Exhibit %s", table: "Table %s", code-block: "Listing %s"}
     bibtex_default_style: plain

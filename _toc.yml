@@ -35,6 +35,7 @@ parts:
     chapters:
       - file: book/explorer
       - file: book/your-devices
+      - file: book/your-study
   - caption: Beyond the paper
     numbered: 1
     chapters:
@@ -49,6 +50,7 @@ parts:
   - caption: Reference
     numbered: 1
     chapters:
+      - file: book/paper-map
       - file: book/reference/notation
       - file: book/reference/api
         sections:

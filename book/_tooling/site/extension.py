@@ -13,6 +13,12 @@ from sphinx.errors import SphinxError
 from book._tooling import environment
 from book._tooling.project import BookError, is_chapter
 from book._tooling.run import runner
+from book._tooling.site import preliminaries
+
+_PARTS = (
+    *("downloads", "explorer", "hosting", "latex", "launch"),
+    *("paper", "search", "typeset", "weight"),
+)
 
 
 class ChapterError(SphinxError):
@@ -26,10 +32,9 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # With this flag Sphinx reports every warning and then fails, as with `-W --keep-going`.
     app.keep_going = True
     environment.adopt()
-    for part in ("downloads", "explorer", "hosting", "latex", "launch", "typeset"):
+    for part in _PARTS:
         app.setup_extension(f"book._tooling.site.{part}")
     app.add_config_value("chapter_parameters", {}, "env")
-    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("autodoc-skip-member", _skip_tuple_fields)
     app.connect("env-get-outdated", _reread_everything)
     app.connect("env-before-read-docs", _run_chapters)
@@ -55,15 +60,9 @@ def _run_chapters(app: Any, env: Any, pages: list[str]) -> None:
 
 def _swap_in_notebook(app: Any, page: str, source: list[str]) -> None:
     if page in app.chapters:
-        text = nbformat.writes(app.chapters[page].notebook)
+        text = nbformat.writes(preliminaries.folded(app.chapters[page].notebook))
         # An exercise's title is shown in brackets, so its difficulty should not have its own.
         source[0] = re.sub(r"(\{exercise\} .*) \((easy|medium|hard|open)\)", r"\1 · \2", text)
-
-
-def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: object) -> None:
-    """Jupyter Book always loads Thebe, which we do not use, and twice, which throws an error."""
-    scripts = context["script_files"]
-    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}"]
 
 
 def _skip_tuple_fields(
