@@ -13,8 +13,6 @@ import numpy as np
 from scipy import sparse
 
 import fogmr
-from fogmr._instances import Batch, Instances
-from fogmr.solvers._typical import typical_loads
 
 
 def _matrix(blocks: Any) -> Any:
@@ -24,19 +22,26 @@ def _matrix(blocks: Any) -> Any:
 
 def least_energy(fleet: fogmr.Fleet, task: fogmr.Task) -> float | None:
     """Opt's energy for one Table I instance, or None if cvxopt does not converge."""
-    given, n = Instances(Batch(fleet, task, "opt"), slice(0, 1)), fleet.n_devices
-    bits, deadline, shortest = typical_loads(given), task.deadline, given.shortest_reduce.item()
+    n, deadline, top_rate = fleet.n_devices, task.deadline, fleet.rate(fleet.p_max)
+    a, fastest_map = fleet.kappa * fleet.cycles_per_bit**3, fleet.cycles_per_bit / fleet.f_max
+    sending = (n - 1) * task.beta / top_rate
+    # The units of `ConicModel`: an equal share, or more where mapping is cheaper than sending.
+    matching = deadline * np.sqrt(np.min(sending * fleet.p_circuit) / (3 * a))
+    bits = np.minimum(
+        deadline / (fastest_map + sending), np.clip(matching, task.load / n, task.load)
+    )
+    shortest = float(task.beta * task.load * fastest_map.max())
     seconds = max(shortest, float(deadline / (1 + 1 / (n * task.beta))))
-    airtime = given.alpha.item() * bits / given.top_rate[0]
+    airtime = bits * sending
     snr = fleet.p_max * fleet.gain / (fleet.noise_density * fleet.bandwidth)
     costs = (
-        given.pressure[0] * bits**3 / deadline**2,
+        a * bits**3 / deadline**2,
         airtime * fleet.p_circuit,
         airtime * fleet.p_max,
     )
     unit = np.median(sum(costs))
     c_map, c_circuit, c_rf = (cost / unit for cost in costs)
-    c_reduce = given.pressure.sum() * (task.beta * task.load) ** 3 / seconds**2 / unit
+    c_reduce = a.sum() * (task.beta * task.load) ** 3 / seconds**2 / unit
     i, nats = np.arange(n), np.log1p(snr)
     # Where share, Map time, Shuffle time, RF energy and Reduce time lie in the variable vector.
     i_x, i_u, i_s, i_e, i_t = i, n + i, 2 * n + i, 3 * n + i, np.array([4 * n])
@@ -88,7 +93,7 @@ def least_energy(fleet: fogmr.Fleet, task: fogmr.Task) -> float | None:
     eye, diagonal = sparse.eye_array(n), sparse.diags_array
     linear = _matrix(
         [
-            [diagonal(bits * given.fastest_map[0] / deadline), -eye, None, None, None],  # (4)
+            [diagonal(bits * fastest_map / deadline), -eye, None, None, None],  # (4)
             [None, None, -eye, eye, None],  # (14)
             [None, eye, diagonal(airtime / deadline), None, np.full((n, 1), seconds / deadline)],
             [-eye, None, None, None, None],

@@ -5,7 +5,7 @@ User-Diversity in Energy-Efficient Edge-Facilitated Collaborative Fog Computing"
 equations, lemmas and sections in these docstrings are the paper's.
 """
 
-from fogmr.errors import InfeasibleError, SolverError
+from fogmr.errors import InfeasibleConstraintsError, InfeasibleError, SolverError
 from fogmr.feasibility import capacity, max_load, min_deadline
 from fogmr.model import Fleet, Scheme, Task
 from fogmr.plan import Plan
@@ -15,6 +15,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Fleet",
+    "InfeasibleConstraintsError",
     "InfeasibleError",
     "Plan",
     "Report",

@@ -85,7 +85,9 @@ def number(name: str, value: float, *, zero: bool = False) -> float:
 
 
 def count(name: str, value: Any, minimum: int = 1) -> int:
-    """Check that `value` is a whole number of at least `minimum`."""
+    """Check that `value` is a whole number of at least `minimum`, such as 100 or 1e2."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if isinstance(value, bool) or not hasattr(value, "__index__") or np.ndim(value):
         raise ValueError(f"{name} must be an integer, got {value!r}")
     if value < minimum:

@@ -12,31 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fogmr import formulas
 from fogmr._arguments import Array, common_shape, real_array, refuse_oversize, spread
+from fogmr._arrays import CHUNK_DEVICES, keep_freed_memory, row_max, row_sum
 from fogmr.model import Fleet, Scheme, Task
-
-CHUNK_DEVICES = 100_000
-# glibc hands a chunk's temporaries back to the system, only to fault them in again for the next,
-# until it has once seen a larger block freed. This one is never touched, so it costs nothing.
-np.empty(40 * CHUNK_DEVICES)
-
-
-def _by_row(operation: np.ufunc, values: Array) -> Array:
-    # On short rows `reduceat` is several times faster than `reduce(axis=1)`, and it treats a
-    # row the same way, to the last bit, whatever rows surround it.
-    starts = np.arange(0, values.size, values.shape[1])
-    return operation.reduceat(values.ravel(), starts)[:, None]
-
-
-def row_sum(values: Array) -> Array:
-    return _by_row(np.add, values)
-
-
-def row_min(values: Array) -> Array:
-    return _by_row(np.minimum, values)
-
-
-def row_max(values: Array) -> Array:
-    return _by_row(np.maximum, values)
 
 
 class Instances:
@@ -58,7 +35,7 @@ class Instances:
         for name, array in batch.fleet.arrays().items():
             setattr(self, name, batch.cut(array, rows))
         for name in ("load", "deadline", "beta"):
-            setattr(self, name, batch.cut(getattr(batch.task, name)[..., None], rows, width=1))
+            setattr(self, name, batch.cut(getattr(batch.task, name), rows, per_device=False))
         self._shares = None if batch.shares is None else batch.cut(batch.shares, rows)
 
     @cached_property
@@ -73,8 +50,8 @@ class Instances:
         return formulas.shuffle_ratio(self.gain.shape[1], self.beta)
 
     @cached_property
-    def pressure(self) -> Array:
-        """a = kappa c^3: a device that maps M bit/s spends a M^2 joules on a bit."""
+    def a(self) -> Array:
+        """kappa c^3: a device that maps M bit/s spends a M^2 joules on a bit."""
         return formulas.compute_energy(self.kappa, self.cycles_per_bit, 1.0, 1.0)
 
     @cached_property
@@ -92,6 +69,11 @@ class Instances:
         """The bound (7) on the Reduce time."""
         return self.beta * self.load * self.slowest_processor
 
+    @property
+    def reduce_scale(self) -> Array:
+        """(2R)^(1/3), where R / t^2 is the whole fleet's Reduce energy."""
+        return self.beta * self.load * np.cbrt(2 * row_sum(self.a))
+
     def rate(self, power: Array) -> Array:
         rate = formulas.uplink_rate(power, self.gain, self.bandwidth, self.noise_density)
         return np.fmax(rate, 0.0)  # infinite power on a zero gain is NaN, and carries nothing
@@ -99,6 +81,10 @@ class Instances:
     @cached_property
     def top_rate(self) -> Array:
         return self.rate(self.p_max)
+
+    def require_finite_power(self) -> None:
+        if self.scheme is Scheme.NOOPT and (np.isinf(self.p_max) & (self.alpha > 0)).any():
+            raise ValueError("p_max is inf, but scheme 'noopt' transmits at p_max: make it finite")
 
 
 class Batch:
@@ -132,15 +118,17 @@ class Batch:
             raise ValueError(f"shares must be at most 1e290, got {shares.max()}")
         return shares
 
-    def cut(self, array: Any, rows: slice | NDArray[np.intp], width: int | None = None) -> Array:
+    def cut(self, array: Any, rows: slice | NDArray[np.intp], per_device: bool = True) -> Array:
         """Some rows of `array` as if it were broadcast and flattened, without doing either."""
-        array = spread(array, (*self.shape, width or self.n_devices))
+        array, width = (array, self.n_devices) if per_device else (array[..., None], 1)
+        array = spread(array, (*self.shape, width))
         if array.ndim <= 2 or array.flags.c_contiguous:
             return np.ascontiguousarray(array.reshape(self.size, -1)[rows])
         flat = np.arange(*rows.indices(self.size)) if isinstance(rows, slice) else rows
         return array[np.unravel_index(flat, self.shape)]
 
     def chunks(self) -> Iterator[tuple[slice, Instances]]:
+        keep_freed_memory()
         step = max(1, CHUNK_DEVICES // self.n_devices)
         for start in range(0, self.size, step):
             rows = slice(start, start + step)

@@ -1,4 +1,4 @@
-"""The two ways in which a well-formed problem goes unsolved."""
+"""The ways in which a well-formed problem goes unsolved."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import math
 
 from fogmr._display import rounded
 
-__all__ = ["InfeasibleError", "SolverError"]
+__all__ = ["InfeasibleConstraintsError", "InfeasibleError", "SolverError"]
 
 
 def _at(index: tuple[int, ...]) -> str:
@@ -40,7 +40,7 @@ class InfeasibleError(ValueError):
 
 
 class SolverError(RuntimeError):
-    """The solver found no plan that it could certify. This says nothing about feasibility.
+    """The solver found no plan that it could certify. The task itself is feasible.
 
     Attributes:
         index: The first such instance of a batch; ``()`` for a single one.
@@ -52,3 +52,7 @@ class SolverError(RuntimeError):
 
     def __str__(self) -> str:
         return f"no certified plan was found{_at(self.index)}: {self.args[0]}"
+
+
+class InfeasibleConstraintsError(SolverError):
+    """No plan meets the constraints that were added to a conic model."""

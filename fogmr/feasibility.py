@@ -5,35 +5,37 @@ Every function takes `shares` like :func:`fogmr.solve`, for a fixed split that i
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fogmr._arguments import Array
-from fogmr._instances import Batch, Instances, row_max, row_sum
+from fogmr._arrays import row_max, row_sum
+from fogmr._instances import Batch, Instances
+from fogmr.errors import InfeasibleError
 from fogmr.model import Fleet, Scheme, Task
 
 __all__ = ["capacity", "max_load", "min_deadline"]
 
 
-def _fastest_bit(instances: Instances) -> Array:
+def fastest_bit(instances: Instances) -> Array:
     """Seconds for each device to map a bit and send its results, flat out."""
     # fmax turns the 0 / 0 of a dead radio with nothing to send into no time at all.
     return instances.fastest_map + np.fmax(instances.alpha / instances.top_rate, 0.0)
 
 
-def _pooled_speed(instances: Instances) -> Array:
+def pooled_speed(instances: Instances) -> Array:
     """S, the bits a second that the fleet maps and shuffles together, flat out."""
     if instances.scheme.chooses_split:
         # Sorted, so that the edge of feasibility does not move by a rounding with device order.
-        return row_sum(np.sort(1 / _fastest_bit(instances)))
-    return 1 / row_max(np.fmax(instances.shares * _fastest_bit(instances), 0.0))
+        return row_sum(np.sort(1 / fastest_bit(instances)))
+    return 1 / row_max(np.fmax(instances.shares * fastest_bit(instances), 0.0))
 
 
 def _pace(instances: Instances) -> Array:
     """The least time for a bit of load through all three phases."""
-    return 1 / _pooled_speed(instances) + instances.beta * instances.slowest_processor
+    return 1 / pooled_speed(instances) + instances.beta * instances.slowest_processor
 
 
 def _max_load(instances: Instances) -> Array:
@@ -47,7 +49,23 @@ def _min_deadline(instances: Instances) -> Array:
 
 
 def _capacity(instances: Instances) -> Array:
-    return (instances.deadline - instances.shortest_reduce) * _pooled_speed(instances)
+    return (instances.deadline - instances.shortest_reduce) * pooled_speed(instances)
+
+
+def screen(
+    batch: Batch, chunks: Iterable[tuple[slice, Instances]], strict: bool
+) -> NDArray[np.bool_]:
+    """Which instances are feasible. If `strict`, the first that is not raises an error."""
+    feasible = np.empty(batch.size, dtype=bool)
+    for rows, instances in chunks:
+        instances.require_finite_power()
+        largest = _max_load(instances)
+        fits = feasible[rows] = (instances.load <= largest).ravel()
+        if strict and not fits.all():
+            row = int(np.argmin(fits))
+            shortest = _min_deadline(instances)[row, 0]
+            raise InfeasibleError(largest[row, 0], shortest, batch.index(rows.start + row))
+    return feasible
 
 
 @np.errstate(all="ignore")

@@ -9,9 +9,9 @@ import pytest
 ROOT = Path(__file__).parents[1]
 #: A part may import from its own row and from the rows above it.
 LAYERS = [
-    ["_arguments", "_display", "_records", "errors", "formulas", "model", "plan"],
-    ["feasibility", "views"],
-    ["solvers", ""],
+    ["_arguments", "_arrays", "_display", "_records", "errors", "formulas", "model", "plan"],
+    ["_instances", "feasibility"],
+    ["solvers", "views", ""],
     ["experiments", "figures"],
     ["symbolic", "files", "beyond"],
     ["reproduction", "claims"],

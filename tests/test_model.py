@@ -90,6 +90,10 @@ def test_random_fleets_follow_table_one(name, law):
     assert stats.kstest(values.ravel(), law.cdf).pvalue > 1e-4
 
 
+def test_a_count_may_be_a_whole_float():
+    assert Fleet.random(3.0, size=1e2).gain.shape == (100, 3)
+
+
 def test_a_seed_fixes_the_fleet():
     one, same, other = (Fleet.random(3, rng=seed).gain for seed in (1, 1, 2))
     assert one.tolist() == same.tolist() != other.tolist()

@@ -2,41 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fogmr._arguments import Array, choice
-from fogmr._instances import CHUNK_DEVICES, Batch, Instances, row_max
-from fogmr.errors import InfeasibleError, SolverError
-from fogmr.feasibility import _max_load, _min_deadline
+from fogmr._arguments import Array, choice, common_shape, real_array
+from fogmr._arrays import CHUNK_DEVICES
+from fogmr._instances import Batch, Instances
+from fogmr.errors import SolverError
+from fogmr.feasibility import screen
 from fogmr.model import Fleet, Scheme, Task
-from fogmr.plan import _PER_DEVICE, _PER_INSTANCE, Plan
-from fogmr.solvers._certificate import appraise, violations
-from fogmr.solvers._decisions import Decisions
-from fogmr.solvers._radio import MOST_NATS, Radios, require_finite_power
-from fogmr.solvers._scheduling import schedule
-from fogmr.solvers._waterfilling import choose_split
-
-#: The largest duality gap and constraint residual with which each method may return a plan.
-LIMITS = {"exact": (1e-8, 1e-9), "cvxpy": (1e-6, 1e-7)}
-
-
-def empty_arrays(batch: Batch) -> dict[str, Array]:
-    return {name: batch.empty(name in _PER_DEVICE) for name in _PER_DEVICE + _PER_INSTANCE}
+from fogmr.plan import PER_DEVICE, PER_INSTANCE, Plan
+from fogmr.solvers import _exact
+from fogmr.solvers._certificate.appraisal import (
+    MOST_GAP,
+    MOST_RESIDUAL,
+    Decisions,
+    appraise,
+    assemble,
+    worst_violation,
+)
+from fogmr.solvers._certificate.radio import MOST_NATS, Radios
 
 
-def assemble(batch: Batch, arrays: dict[str, Array], feasible: NDArray[np.bool_]) -> Plan:
-    """A `Plan` in the caller's shape, from flat rows."""
-    return Plan(
-        fleet=batch.fleet,
-        task=batch.task,
-        scheme=batch.scheme,
-        shares=batch.shares,
-        feasible=batch.restore(feasible),
-        **{name: batch.restore(array, name in _PER_DEVICE) for name, array in arrays.items()},
-    )
+def _empty_arrays(batch: Batch) -> dict[str, Array]:
+    return {name: batch.empty(name in PER_DEVICE) for name in PER_DEVICE + PER_INSTANCE}
+
+
+def _by_cvxpy(batch: Batch, rows: NDArray[np.intp]) -> Decisions:
+    """One conic model after another."""
+    from fogmr.solvers.conic import ConicModel  # CVXPY takes a second to import
+
+    plans = []
+    for row in rows:
+        one = Instances(batch, slice(row, row + 1))
+        fleet = batch.fleet.replace(**{n: getattr(one, n)[0] for n in batch.fleet.arrays()})
+        task = Task(one.load.item(), one.deadline.item(), one.beta.item())
+        shares = None if batch.shares is None else one.shares[0]
+        try:
+            plans.append(ConicModel(fleet, task, batch.scheme, shares=shares).solve())
+        except SolverError as error:
+            raise SolverError(error.args[0], batch.index(row)) from None
+    return Decisions(*(np.vstack([getattr(p, name) for p in plans]) for name in Decisions._fields))
 
 
 def _certified(
@@ -44,48 +50,26 @@ def _certified(
 ) -> dict[str, Array]:
     """Solve feasible instances, and raise unless every plan proves itself."""
     radios = Radios.of(instances)
-    if method == "exact":
-        decisions = (choose_split if batch.scheme.chooses_split else schedule)(instances, radios)
-    else:
-        from fogmr.solvers.conic import _solve_rows  # CVXPY takes a second to import
-
-        decisions = _solve_rows(batch, instances, rows)
-    arrays = appraise(instances, radios, decisions)
-    most_gap, most_residual = LIMITS[method]
-    broken = violations(instances, decisions)
-    sound = (arrays["gap"] < most_gap) & (arrays["energy"] < np.inf) & (arrays["energy"] > 0)
-    if sound.all() and all(residual.max() < most_residual for residual in broken.values()):
+    decisions = _exact.decide(instances, radios) if method == "exact" else _by_cvxpy(batch, rows)
+    arrays, worst = appraise(instances, radios, decisions), worst_violation(instances, decisions)
+    proved = (arrays["gap"] < MOST_GAP[method]) & (worst < MOST_RESIDUAL[method])
+    proved &= (arrays["energy"] > 0) & (arrays["energy"] < np.inf)
+    if proved.all():
         return arrays
 
-    worst = np.max([row_max(residual) for residual in broken.values()], axis=0)
-    row = int(np.argmin(sound & (worst < most_residual)))
+    row = int(np.argmin(proved))
     reason = (
         f"the best attempt has energy {arrays['energy'][row, 0]:.3g} J, duality gap "
         f"{arrays['gap'][row, 0]:.1e} and constraint residual {worst[row, 0]:.1e}; "
         "check that the inputs are in SI units"
     )
-    if (decisions.power[row] > radios.p_top[row] / 2)[radios.top[row] == MOST_NATS].any():
+    unlimited = radios.top_efficiency[row] == MOST_NATS
+    if (unlimited & (decisions.power[row] > radios.top_power[row] / 2)).any():
         reason = (
             "with an infinite p_max the energy grows without bound towards max_load, and this "
             "load needs more power than a float can hold; lower the load or set a finite p_max"
         )
     raise SolverError(reason, batch.index(rows[row]))
-
-
-def screen(
-    batch: Batch, chunks: Iterable[tuple[slice, Instances]], strict: bool
-) -> NDArray[np.bool_]:
-    """Which instances are feasible. It runs first, so that a refusal waits for no solving."""
-    feasible = np.empty(batch.size, dtype=bool)
-    for rows, instances in chunks:
-        require_finite_power(instances)
-        largest = _max_load(instances)
-        fits = feasible[rows] = (instances.load <= largest).ravel()
-        if strict and not fits.all():
-            row = int(np.argmin(fits))
-            shortest = _min_deadline(instances)[row, 0]
-            raise InfeasibleError(largest[row, 0], shortest, batch.index(rows.start + row))
-    return feasible
 
 
 def _unloaded(instances: Instances) -> dict[str, Array]:
@@ -130,13 +114,14 @@ def solve(
     [100000. 100000.] 0.200 J
     """
     batch = Batch(fleet, task, scheme, shares)
-    method = choice("method", method, tuple(LIMITS))
+    method = choice("method", method, tuple(MOST_GAP))
     strict = choice("on_infeasible", on_infeasible, ("raise", "nan")) == "raise"
-    # Chunks remember what screening worked out, so they are kept where that takes little memory.
+    # The whole batch is screened first, so that a refusal waits for no solving. Its chunks
+    # remember what that worked out, so they are kept where this takes little memory.
     few = batch.size == 1 or batch.size * batch.n_devices <= 2 * CHUNK_DEVICES
     kept = list(batch.chunks()) if few else None
     feasible = screen(batch, kept or batch.chunks(), strict)
-    arrays = empty_arrays(batch)
+    arrays = _empty_arrays(batch)
 
     def store(rows: slice | NDArray[np.intp], found: dict[str, Array]) -> None:
         for name, array in arrays.items():
@@ -154,4 +139,45 @@ def solve(
             store(idle, _unloaded(Instances(batch, idle)))
         if (busy := numbers[work]).size:
             store(busy, _certified(batch, busy, Instances(batch, busy), method))
+    return assemble(batch, arrays, feasible)
+
+
+@np.errstate(all="ignore")
+def make_plan(
+    fleet: Fleet,
+    task: Task,
+    scheme: Scheme | str = "opt",
+    *,
+    load: ArrayLike,
+    t_map: ArrayLike,
+    t_shuffle: ArrayLike,
+    power: ArrayLike,
+    t_reduce: ArrayLike,
+    time_price: ArrayLike | None = None,
+    shares: ArrayLike | None = None,
+) -> Plan:
+    """Cost your own values for the variables of (P1), ready for :func:`check` or a timeline.
+
+    The plan need be neither optimal nor feasible: `gap` and `feasible` tell. Without
+    `time_price`, the exact solver's prices are used, so that the gap of a feasible plan is the
+    very fraction of its energy that the best plan saves.
+    """
+    if time_price is None:
+        best = solve(fleet, task, scheme, on_infeasible="nan", shares=shares)
+        time_price = np.nan_to_num(best.time_price)
+    given = {"load": load, "t_map": t_map, "t_shuffle": t_shuffle, "power": power}
+    given |= {"t_reduce": t_reduce, "time_price": time_price}
+    values = {name: real_array(name, value, zero=True) for name, value in given.items()}
+    batch = Batch(fleet, task, scheme, shares)
+    for name, value in values.items():
+        shape = batch.shape if name == "t_reduce" else (*batch.shape, batch.n_devices)
+        if common_shape(**{name: value.shape, "fleet and task": shape}) != shape:
+            raise ValueError(f"{name} has shape {value.shape}; the fleet and task need {shape}")
+
+    arrays, feasible = _empty_arrays(batch), np.empty(batch.size, dtype=bool)
+    for rows, instances in batch.chunks():
+        decisions = Decisions(**{n: batch.cut(v, rows, n in PER_DEVICE) for n, v in values.items()})
+        for name, found in appraise(instances, Radios.of(instances), decisions).items():
+            arrays[name][rows] = found
+        feasible[rows] = worst_violation(instances, decisions).ravel() < MOST_RESIDUAL["cvxpy"]
     return assemble(batch, arrays, feasible)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fogmr
-from fogmr.solvers.conic import ConicModel
+from fogmr.solvers.conic import ConicModel, _clarabel
 
 
 @pytest.mark.parametrize("n_devices", [1, 2, 10, 50, 100])
@@ -66,7 +66,7 @@ def test_an_added_constraint_binds_and_its_price_is_the_slope(fleet, task):
     assert 0 < 1 - fogmr.solve(fleet, task).energy / plan.energy <= plan.gap
     slope = (with_battery(3.99e-3)[1].energy - with_battery(4.01e-3)[1].energy) / 2e-5
     assert model.price("battery").sum() == pytest.approx(slope, rel=1e-2)
-    with pytest.raises(fogmr.SolverError, match="added constraints may admit no plan"):
+    with pytest.raises(fogmr.InfeasibleConstraintsError, match=r"admit no plan.*battery"):
         with_battery(1e-4)
 
 
@@ -77,7 +77,7 @@ def test_another_objective(fleet, task):
 
 
 def test_a_solver_failure_is_not_called_infeasibility(fleet, task, monkeypatch):
-    monkeypatch.setattr(ConicModel, "_attempt", lambda *_: cp.INFEASIBLE)
+    monkeypatch.setattr(_clarabel, "attempt", lambda *_: cp.INFEASIBLE)
     with pytest.raises(fogmr.SolverError, match="instance 0 of") as caught:
         fogmr.solve(fleet, task.replace(load=[2e5]), method="cvxpy", on_infeasible="nan")
     assert "infeasible" not in str(caught.value)
@@ -93,6 +93,10 @@ def test_misuse(fleet, task):
         (("rate", model.load, 1), "taken"),
         (("new", model.load, 0), "unit"),
         (("new", cp.sqrt(model.load), 1), "not convex"),
+        (("new", model.load, np.nan, 1), "at_most must be a number"),
+        (("new", model.load, -np.inf), "at_most must be a number"),
+        (("new", model.load, [1, 2]), "shapes do not match"),
+        (("new", model.load, np.ones((4, 1))), "at_most has shape"),
     ):
         with pytest.raises(ValueError, match=message):
             model.add(*arguments)

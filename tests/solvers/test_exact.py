@@ -1,4 +1,5 @@
 import dataclasses
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
@@ -7,8 +8,10 @@ from scipy import special
 
 import fogmr
 from benchmarks import hard
-from fogmr.solvers import _radio, _solve, _waterfilling
-from fogmr.solvers._roots import find_root
+from fogmr.solvers import _exact, _solve
+from fogmr.solvers._certificate import radio
+from fogmr.solvers._exact import water_level
+from fogmr.solvers._exact.roots import Trial, find_root
 
 # Computed apart from this package, by bisection and by a conic model.
 WORKED = {
@@ -97,7 +100,7 @@ def test_an_answer_ignores_its_neighbours_to_the_last_bit(scheme):
 def test_the_sure_search_agrees_with_the_quick_one(monkeypatch):
     fleets, task = fogmr.Fleet.random(20, size=200, rng=0), fogmr.Task(3e5, 0.1, 1e-4)
     quick = fogmr.solve(fleets, task)
-    monkeypatch.setattr(_waterfilling, "_QUICK_STEPS", 1)
+    monkeypatch.setattr(water_level, "_QUICK_STEPS", 1)
     np.testing.assert_allclose(fogmr.solve(fleets, task).load, quick.load, atol=1e-4)
 
 
@@ -171,7 +174,8 @@ def test_unbounded_power_ends_in_a_clear_error(fleet, task, scheme):
     ],
 )
 def test_a_plan_that_fails_its_certificate_is_never_returned(fleet, task, monkeypatch, spoil):
-    monkeypatch.setattr(_solve, "choose_split", lambda *a: spoil(_waterfilling.choose_split(*a)))
+    decide = _exact.decide
+    monkeypatch.setattr(_exact, "decide", lambda *arguments: spoil(decide(*arguments)))
     with pytest.raises(fogmr.SolverError, match="instance 1 of"):
         fogmr.solve(fleet, task.replace(load=[1e9, 2e5]), on_infeasible="nan")
 
@@ -201,20 +205,23 @@ def test_bad_arguments(task, arguments, message):
 def test_best_efficiency_is_lamberts_w_with_all_its_digits():
     q = np.logspace(-1, 250, 500)
     expected = 1 + special.lambertw((q - 1) / np.e).real
-    np.testing.assert_allclose(_radio.best_efficiency(q), expected, rtol=1e-12)
+    np.testing.assert_allclose(radio.best_efficiency(q), expected, rtol=1e-12)
     q = np.logspace(-200, -14, 50)
     expected = np.sqrt(2 * q) - 2 * q / 3
-    np.testing.assert_allclose(_radio.best_efficiency(q), expected, rtol=1e-13)
+    np.testing.assert_allclose(radio.best_efficiency(q), expected, rtol=1e-13)
 
 
 @pytest.mark.parametrize("slope", [-1.0, -1e-9, -1e9, 0.0, np.nan])
 def test_the_root_finder_survives_any_slope(slope):
-    def equation(x, root):
-        return np.arctan(np.log(root) - np.log(x)), np.full_like(x, slope), x.copy()
+    class Equation(NamedTuple):
+        root: np.ndarray
+
+        def at(self, x):
+            return Trial(np.arctan(np.log(self.root) - np.log(x)), np.full_like(x, slope), x.copy())
 
     roots = np.array([1e-200, 0.3, 1e150, 1e299])
     with np.errstate(all="ignore"):
-        _, x = find_root(equation, [roots], np.ones(4), 1e-290, 1e290)
+        x = find_root(Equation(roots), np.ones(4), 1e-290, 1e290).devices
     np.testing.assert_allclose(x, np.minimum(roots, 1e290), rtol=1e-12)
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from fogmr._arguments import Array
 from fogmr._instances import Instances
-from fogmr.feasibility import _fastest_bit
+from fogmr.feasibility import fastest_bit
 from fogmr.formulas import uplink_power
-from fogmr.solvers._prices import best_at
-from fogmr.solvers._radio import Radios
+from fogmr.solvers._certificate.prices import best_at
+from fogmr.solvers._certificate.radio import Radios
 
 
 def typical_loads(given: Instances) -> Array:
@@ -20,20 +20,20 @@ def typical_loads(given: Instances) -> Array:
     total, deadline = given.load.item(), given.deadline.item()
     if not given.scheme.chooses_split:
         return total * given.shares[0]
-    bits = np.minimum(deadline / _fastest_bit(given)[0], total)
+    bits = np.minimum(deadline / fastest_bit(given)[0], total)
     if not given.scheme.chooses_frequency:
         return bits
     # An equal share; but a light load goes to the few best radios, until mapping a bit costs
     # about as much as sending its results.
     sending = np.fmin.reduce(given.alpha * given.p_circuit / given.top_rate, axis=None, initial=1.0)
-    matching = deadline * np.sqrt(sending / (3 * given.pressure[0]))
+    matching = deadline * np.sqrt(sending / (3 * given.a[0]))
     return np.minimum(bits, np.maximum(total / len(bits), matching))
 
 
 def typical_map_times(given: Instances, bits: Array) -> Array:
     """The time that Shuffle leaves, which on a poor channel is very little."""
     fastest = given.fastest_map[0]
-    sending = np.fmax(bits * (_fastest_bit(given)[0] - fastest), 0.0)
+    sending = np.fmax(bits * (fastest_bit(given)[0] - fastest), 0.0)
     return np.maximum(given.deadline.item() - sending, bits * fastest)
 
 
@@ -41,7 +41,7 @@ def typical_powers(given: Instances, bits: Array) -> Array:
     """Mostly `p_max`; less where that is infinite, or where the circuits draw nothing."""
     scheme, speed, radios = given.scheme, bits / given.deadline, Radios.of(given)
     hurried = scheme.chooses_frequency or scheme.chooses_split
-    watts = radios.power(best_at(given, radios, hurried * 2 * given.pressure * speed**3).efficiency)
+    watts = radios.power(best_at(given, radios, hurried * 2 * given.a * speed**3).efficiency)
     if not scheme.chooses_split:
         rate = given.alpha * speed / (1 - speed * given.fastest_map)
         watts = np.fmax(watts, uplink_power(rate, given.gain, given.bandwidth, given.noise_density))

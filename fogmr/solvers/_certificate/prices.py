@@ -1,4 +1,4 @@
-"""What a bit costs when time has a price: the solutions of the 2N + 1 subproblems."""
+"""What a bit costs when time has a price: the 2N + 1 subproblems, and the bound they give."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fogmr._arguments import Array, common_shape, real_array
+from fogmr._arrays import row_min, row_sum
 from fogmr._display import Tabular, summary
-from fogmr._instances import Batch, Instances, row_sum
+from fogmr._instances import Batch, Instances
 from fogmr._records import ReadOnly
 from fogmr.model import Fleet, Scheme, Task
-from fogmr.solvers._radio import Radios, require_finite_power
+from fogmr.solvers._certificate.radio import Radios
 
 
 class Best(NamedTuple):
@@ -28,27 +29,37 @@ class Best(NamedTuple):
 
 def best_at(instances: Instances, radios: Radios, price: Array) -> Best:
     """Lemmas 3 and 4, as functions of the price of time nu."""
-    pressure, speed = instances.pressure, 1 / instances.fastest_map
+    speed = 1 / instances.fastest_map
     if instances.scheme.chooses_frequency:
-        speed = np.minimum(np.cbrt(price / (2 * pressure)), speed)
+        speed = np.minimum(np.cbrt(price / (2 * instances.a)), speed)
     drain = instances.p_circuit + price
-    y = radios.efficiency(drain, price) if instances.scheme.chooses_power else radios.top
+    y = radios.efficiency(drain, price) if instances.scheme.chooses_power else radios.top_efficiency
     radio_cost = radios.cost(drain, y)
-    map_cost = pressure * speed * speed + np.fmax(price / speed, 0.0)
+    map_cost = instances.a * speed * speed + np.fmax(price / speed, 0.0)
     return Best(speed, y, radio_cost, map_cost + radio_cost)
-
-
-def reduce_scale(instances: Instances) -> Array:
-    """(2R)^(1/3), where R / t^2 is the whole fleet's Reduce energy."""
-    return instances.beta * instances.load * np.cbrt(2 * row_sum(instances.pressure))
 
 
 def best_reduce_time(instances: Instances, total_price: Array) -> Array:
     """Lemma 5, with the cap at the deadline that the paper leaves out."""
     if not instances.scheme.chooses_frequency:
         return instances.shortest_reduce
-    free = reduce_scale(instances) / np.cbrt(total_price)
+    free = instances.reduce_scale / np.cbrt(total_price)
     return np.minimum(np.fmax(free, instances.shortest_reduce), instances.deadline)
+
+
+def reduce_energy(instances: Instances, t_reduce: Array) -> Array:
+    """Each device's Reduce energy (5); without DFS it runs at `f_max` and then waits."""
+    bits = instances.beta * instances.load
+    time = t_reduce if instances.scheme.chooses_frequency else bits * instances.fastest_map
+    # Only bits / time differs between instances, so (5) is evaluated for a unit of both.
+    return np.fmax(instances.a * (bits * (bits / time) ** 2), 0.0)
+
+
+def water_level(instances: Instances, best: Best) -> Array:
+    """The cost of one more bit: the cheapest device's, or the mean over a fixed split."""
+    if instances.scheme.chooses_split:
+        return row_min(best.cost)
+    return row_sum(np.fmax(instances.shares * best.cost, 0.0))
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -78,7 +89,7 @@ class Response(ReadOnly, Tabular):
         return "Response, in SI units", {"device": range(1, len(self.cost) + 1)} | vars(self)
 
 
-def priced_batch(
+def _priced_batch(
     fleet: Fleet, task: Task, time_price: ArrayLike, scheme: Scheme | str, shares: ArrayLike | None
 ) -> tuple[Batch, Array]:
     """The batch that a fleet, a task and an array of prices span together."""
@@ -100,10 +111,10 @@ def respond(
     This minimises :math:`\kappa c^3 M^2 + \nu / M + \alpha (P^c + \nu + p) / r(p)` over what
     the scheme leaves free (Lemmas 3 and 4). `time_price` broadcasts against ``(..., N)``.
     """
-    batch, price = priced_batch(fleet, Task(0.0, 1.0, beta), time_price, scheme, None)
+    batch, price = _priced_batch(fleet, Task(0.0, 1.0, beta), time_price, scheme, None)
     results = [batch.empty(per_device=True) for _ in dataclasses.fields(Response)]
     for rows, instances in batch.chunks():
-        require_finite_power(instances)
+        instances.require_finite_power()
         radios = Radios.of(instances)
         speed, y, radio_cost, cost = best_at(instances, radios, batch.cut(price, rows))
         power = np.where((radios.airtime > 0) & ~radios.dead, radios.power(y), 0.0)
@@ -112,3 +123,36 @@ def respond(
         for result, value in zip(results, values, strict=True):
             result[rows] = value
     return Response(*(batch.restore(result, per_device=True) for result in results))
+
+
+@np.errstate(all="ignore")
+def dual_bound(
+    fleet: Fleet,
+    task: Task,
+    time_price: ArrayLike,
+    scheme: Scheme | str = "opt",
+    *,
+    shares: ArrayLike | None = None,
+) -> Array:
+    r"""An energy that no plan can beat, from any prices of time :math:`\nu \ge 0`.
+
+    It is :math:`L \min_n C_n(\nu_n) - \tau \sum_n \nu_n + \min_t (R / t^2 + t \sum_n \nu_n)`,
+    with :math:`C_n` from :func:`respond` and :math:`R / t^2` the fleet's Reduce energy. For a
+    fixed split, the first term is :math:`\sum_n l_n C_n(\nu_n)`.
+
+    It is weaker than the paper's dual function, which keeps the limits :math:`t \le \tau` on
+    Map and Shuffle, but equal to it at the best prices.
+    """
+    batch, prices = _priced_batch(fleet, task, time_price, scheme, shares)
+    bound = batch.empty()
+    for rows, instances in batch.chunks():
+        instances.require_finite_power()
+        price = batch.cut(prices, rows)
+        level = water_level(instances, best_at(instances, Radios.of(instances), price))
+        t_best = best_reduce_time(instances, row_sum(price))
+        bound[rows] = (
+            np.fmax(instances.load * level, 0.0)
+            - (instances.deadline - t_best) * row_sum(price)
+            + row_sum(reduce_energy(instances, t_best))
+        )
+    return batch.restore(bound)

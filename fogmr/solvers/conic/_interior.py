@@ -8,12 +8,18 @@ import numpy as np
 
 from fogmr._arguments import Array
 from fogmr._instances import Batch, Instances
-from fogmr.feasibility import _fastest_bit, _pooled_speed
+from fogmr.feasibility import fastest_bit, pooled_speed
 from fogmr.formulas import uplink_power
 from fogmr.plan import Plan
-from fogmr.solvers._check import make_plan
-from fogmr.solvers._decisions import Decisions
-from fogmr.solvers._prices import respond
+from fogmr.solvers._certificate.appraisal import (
+    MOST_RESIDUAL,
+    Decisions,
+    appraise,
+    assemble,
+    worst_violation,
+)
+from fogmr.solvers._certificate.prices import respond
+from fogmr.solvers._certificate.radio import Radios
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,11 +39,11 @@ class InteriorPoint:
     def snapped(self, batch: Batch, given: Instances) -> Plan:
         """A plan close by that meets the constraints to rounding, with exact zeros."""
         fleet, task, scheme = batch.fleet, batch.task, batch.scheme
-        longest = task.deadline - task.load / _pooled_speed(given).item()
+        longest = task.deadline - task.load / pooled_speed(given).item()
         t_reduce = np.maximum(np.minimum(self.t_reduce, longest), given.shortest_reduce.item())
         window, load = task.deadline - t_reduce, task.load * given.shares[0]
         if scheme.chooses_split:
-            load = self._loads(batch, most=window / _fastest_bit(given)[0])
+            load = self._loads(batch, most=window / fastest_bit(given)[0])
         fastest = load * given.fastest_map[0]
 
         sent = given.alpha.item() * load
@@ -48,12 +54,11 @@ class InteriorPoint:
         t_shuffle = np.fmax(sent / fleet.rate(power), 0.0)
         t_map = np.minimum(self.t_map, window - t_shuffle) * (load > 0) * scheme.chooses_frequency
 
-        found = Decisions(
-            load, np.maximum(t_map, fastest), t_shuffle, power, t_reduce, self._prices(batch)
-        )
+        found = load, np.maximum(t_map, fastest), t_shuffle, power, t_reduce, self._prices(batch)
         # What is not a number becomes zero, for the check to reject.
-        finite = {name: np.nan_to_num(value, posinf=0.0) for name, value in found._asdict().items()}
-        return make_plan(fleet, task, scheme, shares=batch.shares, **finite)
+        decisions = Decisions(*(np.atleast_2d(np.nan_to_num(value, posinf=0.0)) for value in found))
+        feasible = worst_violation(given, decisions) < MOST_RESIDUAL["cvxpy"]
+        return assemble(batch, appraise(given, Radios.of(given), decisions), feasible)
 
     def _loads(self, batch: Batch, most: Array) -> Array:
         """The split, without the crumbs that an interior point leaves to idle devices."""

@@ -7,19 +7,16 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from fogmr._arguments import Array, common_shape, number, real_array
+from fogmr._arguments import Array, number
+from fogmr._arrays import row_max, row_sum
 from fogmr._display import Tabular
-from fogmr._instances import Batch, Instances, row_max, row_sum
+from fogmr._instances import Batch, Instances
 from fogmr._records import ReadOnly
-from fogmr.model import Fleet, Scheme, Task
-from fogmr.plan import _PER_DEVICE, _PER_INSTANCE, Plan
-from fogmr.solvers._certificate import apart, appraise, over, reduce_energy, violations, water_level
-from fogmr.solvers._decisions import Decisions
-from fogmr.solvers._prices import best_at, best_reduce_time, priced_batch
-from fogmr.solvers._radio import Radios, require_finite_power
-from fogmr.solvers._solve import LIMITS, assemble, empty_arrays, solve
+from fogmr.plan import PER_DEVICE, PER_INSTANCE, Plan
+from fogmr.solvers._certificate.appraisal import Decisions, apart, appraise, over, violations
+from fogmr.solvers._certificate.prices import best_at, best_reduce_time, water_level
+from fogmr.solvers._certificate.radio import Radios
 
 _CONSTRAINTS = (
     *("split", "map_frequency", "reduce_frequency", "deadline", "rate", "power"),
@@ -108,9 +105,10 @@ def check(plan: Plan) -> Report:
     constraints = {name: batch.empty() for name in _CONSTRAINTS}
     kkt, gap = {name: batch.empty() for name in _KKT}, batch.empty()
     for rows, instances in batch.chunks():
-        stated = {n: batch.cut(np.asarray(getattr(plan, n), float), rows) for n in _PER_DEVICE}
-        for name in _PER_INSTANCE:
-            stated[name] = batch.cut(np.asarray(getattr(plan, name), float)[..., None], rows, 1)
+        stated = {
+            name: batch.cut(np.asarray(getattr(plan, name), float), rows, name in PER_DEVICE)
+            for name in PER_DEVICE + PER_INSTANCE
+        }
         decisions, radios = Decisions(*(stated[n] for n in Decisions._fields)), Radios.of(instances)
         true = appraise(instances, radios, decisions)
         broken = violations(instances, decisions)
@@ -127,78 +125,3 @@ def check(plan: Plan) -> Report:
         {name: batch.restore(value) for name, value in kkt.items()},
         batch.restore(gap),
     )
-
-
-@np.errstate(all="ignore")
-def make_plan(
-    fleet: Fleet,
-    task: Task,
-    scheme: Scheme | str = "opt",
-    *,
-    load: ArrayLike,
-    t_map: ArrayLike,
-    t_shuffle: ArrayLike,
-    power: ArrayLike,
-    t_reduce: ArrayLike,
-    time_price: ArrayLike | None = None,
-    shares: ArrayLike | None = None,
-) -> Plan:
-    """Cost your own values for the variables of (P1), ready for :func:`check` or a timeline.
-
-    The plan need be neither optimal nor feasible: `gap` and `feasible` tell. Without
-    `time_price`, the exact solver's prices are used, so that the gap of a feasible plan is the
-    very fraction of its energy that the best plan saves.
-    """
-    if time_price is None:
-        best = solve(fleet, task, scheme, on_infeasible="nan", shares=shares)
-        time_price = np.nan_to_num(best.time_price)
-    given = {"load": load, "t_map": t_map, "t_shuffle": t_shuffle, "power": power}
-    given |= {"t_reduce": t_reduce, "time_price": time_price}
-    values = {name: real_array(name, value, zero=True) for name, value in given.items()}
-    batch = Batch(fleet, task, scheme, shares)
-    for name, value in values.items():
-        shape = batch.shape if name == "t_reduce" else (*batch.shape, batch.n_devices)
-        if common_shape(**{name: value.shape, "fleet and task": shape}) != shape:
-            raise ValueError(f"{name} has shape {value.shape}; the fleet and task need {shape}")
-    values["t_reduce"] = values["t_reduce"][..., None]
-
-    arrays, feasible = empty_arrays(batch), np.empty(batch.size, dtype=bool)
-    for rows, instances in batch.chunks():
-        decisions = Decisions(
-            *(batch.cut(v, rows, 1 if n == "t_reduce" else None) for n, v in values.items())
-        )
-        for name, found in appraise(instances, Radios.of(instances), decisions).items():
-            arrays[name][rows] = found
-        worst = np.max([row_max(v) for v in violations(instances, decisions).values()], axis=0)
-        feasible[rows] = worst.ravel() < LIMITS["cvxpy"][1]
-    return assemble(batch, arrays, feasible)
-
-
-@np.errstate(all="ignore")
-def dual_bound(
-    fleet: Fleet,
-    task: Task,
-    time_price: ArrayLike,
-    scheme: Scheme | str = "opt",
-    *,
-    shares: ArrayLike | None = None,
-) -> Array:
-    r"""An energy that no plan can beat, from any prices of time :math:`\nu \ge 0`.
-
-    It is :math:`L \min_n C_n(\nu_n) - \tau \sum_n \nu_n + \min_t (R / t^2 + t \sum_n \nu_n)`,
-    with :math:`C_n` from :func:`respond` and :math:`R / t^2` the fleet's Reduce energy. For a
-    fixed split, the first term is :math:`\sum_n l_n C_n(\nu_n)`.
-    """
-    batch, prices = priced_batch(fleet, task, time_price, scheme, shares)
-    bound = batch.empty()
-    for rows, instances in batch.chunks():
-        require_finite_power(instances)
-        price = batch.cut(prices, rows)
-        level = water_level(instances, best_at(instances, Radios.of(instances), price))
-        t_best = best_reduce_time(instances, row_sum(price))
-        bound[rows] = (
-            np.fmax(instances.load * level, 0.0)
-            - (instances.deadline - t_best) * row_sum(price)
-            + row_sum(reduce_energy(instances, t_best))
-        )
-    return batch.restore(bound)

@@ -6,35 +6,37 @@ price of time for each device.
 
 from __future__ import annotations
 
-from typing import Any
+import functools
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fogmr import formulas
 from fogmr._arguments import Array
-from fogmr._instances import Instances, row_min, row_sum
-from fogmr.solvers._decisions import Decisions
-from fogmr.solvers._prices import Best, best_at, best_reduce_time
-from fogmr.solvers._radio import Radios
+from fogmr._arrays import row_max, row_min, row_sum
+from fogmr._instances import Batch, Instances
+from fogmr.plan import PER_DEVICE, Plan
+from fogmr.solvers._certificate.prices import best_at, best_reduce_time, reduce_energy, water_level
+from fogmr.solvers._certificate.radio import Radios
 
+#: The largest duality gap and constraint residual with which each method may return a plan.
+MOST_GAP = {"exact": 1e-8, "cvxpy": 1e-6}
+MOST_RESIDUAL = {"exact": 1e-9, "cvxpy": 1e-7}
 # Times are known to a few roundings of the deadline. Close to capacity, a price of time can be so
 # high that this alone would swamp the gap, and a device is then not charged for so little slack.
 ROUNDING = 64 * np.finfo(float).eps
 
 
-def reduce_energy(instances: Instances, t_reduce: Array) -> Array:
-    """Each device's Reduce energy (5); without DFS it runs at `f_max` and then waits."""
-    bits = instances.beta * instances.load
-    time = t_reduce if instances.scheme.chooses_frequency else bits * instances.fastest_map
-    # Only bits / time differs between instances, so (5) is evaluated for a unit of both.
-    return np.fmax(instances.pressure * (bits * (bits / time) ** 2), 0.0)
+class Decisions(NamedTuple):
+    """The variables of (P1) for a chunk, with the prices of time that are to prove them best."""
 
-
-def water_level(instances: Instances, best: Best) -> Array:
-    """The cost of one more bit: the cheapest device's, or the mean over a fixed split."""
-    if instances.scheme.chooses_split:
-        return row_min(best.cost)
-    return row_sum(np.fmax(instances.shares * best.cost, 0.0))
+    load: Array
+    t_map: Array
+    t_shuffle: Array
+    power: Array
+    t_reduce: Array
+    time_price: Array
 
 
 def appraise(instances: Instances, radios: Radios, decisions: Decisions) -> dict[str, Array]:
@@ -107,3 +109,20 @@ def violations(instances: Instances, decisions: Decisions) -> dict[str, Array]:
     if not scheme.chooses_power:
         broken["power"] = np.where(t_shuffle > 0, apart(power, instances.p_max), 0.0)
     return broken
+
+
+def worst_violation(instances: Instances, decisions: Decisions) -> Array:
+    """The largest of each instance's `violations`."""
+    return row_max(functools.reduce(np.maximum, violations(instances, decisions).values()))
+
+
+def assemble(batch: Batch, arrays: dict[str, Array], feasible: NDArray[np.bool_]) -> Plan:
+    """A `Plan` in the caller's shape, from flat rows."""
+    return Plan(
+        fleet=batch.fleet,
+        task=batch.task,
+        scheme=batch.scheme,
+        shares=batch.shares,
+        feasible=batch.restore(feasible),
+        **{name: batch.restore(array, name in PER_DEVICE) for name, array in arrays.items()},
+    )

@@ -1,0 +1,103 @@
+"""NumPy idioms that are here for speed alone. None of them changes a result."""
+
+from __future__ import annotations
+
+import functools
+import operator
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fogmr._arguments import Array
+
+T = TypeVar("T")
+
+#: The devices that one NumPy call works on, so that its arrays stay in the processor's cache.
+CHUNK_DEVICES = 100_000
+
+
+@functools.cache
+def keep_freed_memory() -> None:
+    """Stop glibc from returning each chunk's memory to the system, only to fetch it again.
+
+    It stops once it has seen a larger block freed. This one is never touched, so it is free.
+    """
+    np.empty(40 * CHUNK_DEVICES)
+
+
+def _by_row(operation: np.ufunc, values: Array) -> Array:
+    # On short rows `reduceat` is several times faster than `reduce(axis=1)`, and it treats a
+    # row the same way, to the last bit, whatever rows surround it.
+    starts = np.arange(0, values.size, values.shape[1])
+    return operation.reduceat(values.ravel(), starts)[:, None]
+
+
+row_sum = functools.partial(_by_row, np.add)
+row_min = functools.partial(_by_row, np.minimum)
+row_max = functools.partial(_by_row, np.maximum)
+
+
+def _each_array(record: Any, change: Any) -> Any:
+    if isinstance(record, tuple):
+        return type(record)(*[_each_array(field, change) for field in record])
+    return change(record) if isinstance(record, np.ndarray) else record
+
+
+def _arrays(record: Any) -> Iterator[Array]:
+    if isinstance(record, tuple):
+        for field in record:
+            yield from _arrays(field)
+    elif record is not None:
+        yield record
+
+
+class Rows:
+    """The instances where a mask holds, so that costly work is done for those alone.
+
+    It is false if there are none. Its methods take an array, or a named tuple of arrays.
+    """
+
+    def __init__(self, mask: NDArray[np.bool_]) -> None:
+        self.index = mask.ravel().nonzero()[0]
+
+    def __bool__(self) -> bool:
+        return self.index.size > 0
+
+    def of(self, whole: T) -> T:
+        return _each_array(whole, lambda array: array.take(self.index, axis=0))
+
+    def put(self, whole: T, part: T) -> None:
+        for array, values in zip(_arrays(whole), _arrays(part), strict=True):
+            array[self.index] = values
+
+
+class Devices(Rows):
+    """Likewise the single devices where a mask holds, from all instances in one flat list."""
+
+    def of(self, whole: T) -> T:
+        return _each_array(whole, lambda array: array.take(self.index))
+
+    def put(self, whole: T, part: T) -> None:
+        for array, values in zip(_arrays(whole), _arrays(part), strict=True):
+            array.put(self.index, values)
+
+
+def in_pieces(method: Any) -> Any:
+    """Let a named tuple's method work through one very large fleet a chunk at a time."""
+
+    @functools.wraps(method)
+    def piecewise(record: Any, values: Array) -> Any:
+        if values.shape[1] <= CHUNK_DEVICES:
+            return method(record, values)
+        for start in range(0, values.shape[1], CHUNK_DEVICES):
+            piece = np.s_[:, start : start + CHUNK_DEVICES]
+            part = method(_each_array(record, operator.itemgetter(piece)), values[piece])
+            if start == 0:
+                whole = _each_array(part, lambda _: np.empty(values.shape))
+            for array, found in zip(whole, part, strict=True):
+                array[piece] = found
+        return whole
+
+    return piecewise

@@ -1,0 +1,186 @@
+"""The conic model with the user's own objective and constraints."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import fogmr
+from fogmr.solvers.conic import ConicModel, _clarabel
+
+FLEET, TASK = fogmr.Fleet.random(10, rng=0), fogmr.Task(1e6, 1, 1e-4)
+BATTERY = np.linspace(1e4, 5e4, 10)
+
+
+def spent(thing):
+    return thing.e_map + thing.e_shuffle + thing.e_reduce
+
+
+def least_weighted(weights):
+    """Each device's energy where their weighted sum is least, by the exact solver.
+
+    A device whose joules count w times is one that draws w times the power for the same work.
+    """
+    scaled = {name: getattr(FLEET, name) * weights for name in ("kappa", "p_max", "p_circuit")}
+    return spent(fogmr.solve(FLEET.replace(gain=FLEET.gain / weights, **scaled), TASK)) / weights
+
+
+def least_worst(battery):
+    """The least max(spent / battery): reweight until all are equal, which proves it."""
+    weights = 1 / battery
+    for _ in range(500):
+        drained = least_weighted(weights / weights.max()) / battery
+        if np.ptp(drained) < 1e-8 * drained.max():
+            return drained.max()
+        weights *= (drained / drained.max()).clip(0.1) ** 0.2
+    pytest.fail("the weights did not settle")
+
+
+@pytest.fixture(scope="module")
+def least_drain():
+    return least_worst(BATTERY)
+
+
+@pytest.mark.parametrize("factor", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("form", ["outside", "inside", "minimum", "norm", "variable", "unit of 1"])
+def test_the_largest_drain_is_least_however_it_is_written(least_drain, form, factor):
+    model, worst = ConicModel(FLEET, TASK), cp.Variable()
+    drain = spent(model) / BATTERY
+    if form in ("variable", "unit of 1"):
+        model.add("worst", drain - worst, 0, unit=1e-7 if form == "variable" else 1)
+    objective = {
+        "outside": factor * cp.max(drain),
+        "inside": cp.max(factor * drain),
+        "minimum": -cp.min(factor * (1 - drain)),
+        "norm": cp.norm(cp.pos(factor * drain), "inf"),
+    }.get(form, factor * worst)
+    plan = model.solve(objective)
+    assert (spent(plan) / BATTERY).max() == pytest.approx(least_drain, rel=2e-6, abs=0)
+
+
+def test_a_constant_factor_changes_nothing_but_the_prices():
+    def solved(factor):
+        model = ConicModel(FLEET, TASK)
+        # Many plans tie for this objective.
+        return model.solve(factor * cp.max(model.t_map)).to_frame(), model.price("split") / factor
+
+    frame, price = solved(1.0)
+    for other, other_price in map(solved, (1e-9, 3.7, 1e9)):
+        assert other.equals(frame)
+        assert other_price == pytest.approx(price, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("weights", [np.ones(10), 1 / BATTERY, np.logspace(4, 9, 10)], ids=repr)
+@pytest.mark.parametrize("offset", [0, 1e3])
+def test_a_weighted_energy_is_the_exact_solvers(weights, offset):
+    model = ConicModel(FLEET, TASK)
+    plan = model.solve(weights @ spent(model) + offset * weights[0])
+    assert_allclose(weights @ spent(plan), weights @ least_weighted(weights), rtol=1e-6)
+    assert plan.gap == pytest.approx(1 - fogmr.solve(FLEET, TASK).energy / plan.energy, abs=2e-6)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e6])
+@pytest.mark.parametrize(
+    "even",
+    [
+        cp.sum_squares,
+        cp.norm,
+        lambda x: cp.sum(x**3),
+        lambda x: cp.quad_form(x, np.eye(10)),
+        lambda x: cp.sum_largest(x, 3),
+        lambda x: cp.sum(cp.inv_pos(x)),
+        lambda x: -cp.sum(cp.log(x)),
+        lambda x: -cp.geo_mean(x),
+    ],
+)
+def test_measures_of_unevenness_are_least_at_equal_loads(even, unit):
+    model = ConicModel(FLEET, TASK)
+    assert_allclose(model.solve(even(unit * model.load)).load, 1e5, rtol=1e-3)
+
+
+def test_a_small_maximum_inside_a_constraint_is_met(least_drain):
+    def solved(drain):
+        model = ConicModel(FLEET, TASK)
+        model.add("drain", drain(spent(model) / BATTERY), at_most=1.1 * least_drain)
+        return model.solve()
+
+    plan = solved(cp.max)
+    assert_allclose((spent(plan) / BATTERY).max(), 1.1 * least_drain, rtol=1e-6)
+    assert_allclose(plan.energy, solved(lambda each: each).energy, rtol=1e-6)
+
+
+def test_expressions_have_their_values_in_the_plan():
+    model = ConicModel(FLEET, TASK)
+    plan = model.solve(cp.sum(model.t_shuffle))  # nothing here presses the energies down
+    assert_allclose(spent(model).value, spent(plan))
+
+
+def test_a_constraint_that_only_the_solvers_slack_meets_is_an_error(fleet, task):
+    model = ConicModel(fleet, task)
+    model.add("wasteful", -model.e_map[0], at_most=-1.0)
+    with pytest.raises(fogmr.SolverError, match="breaks 'wasteful'"):
+        model.solve()
+
+
+def test_an_infinite_bound_is_no_bound(fleet, task):
+    def solved(at_most):
+        model = ConicModel(fleet, task)
+        model.add("cap", model.load, at_most)
+        return model.solve().energy, model.price("cap")
+
+    energy, price = solved(np.inf)
+    assert energy == pytest.approx(fogmr.solve(fleet, task).energy, rel=1e-6)
+    assert price.tolist() == [0] * 4
+    energy, price = solved([5e4, np.inf, np.inf, np.inf])
+    assert energy == pytest.approx(solved([5e4, 2e5, 2e5, 2e5])[0], rel=1e-6)
+    assert price[0] > 0 == price[1:].max()
+
+
+def test_the_price_of_the_split_leaves_out_reduce(fleet, task):
+    task = task.replace(load=2e4, beta=0.02)
+    model = ConicModel(fleet, task)
+    plan = model.solve()
+    less, more = fogmr.solve(fleet, task.replace(load=[2e4 - 1, 2e4 + 1])).energy
+    reduce = 3 * plan.e_reduce.sum() / task.load  # it grows as the cube of the load
+    assert reduce > 1e-2 * model.price("split")
+    assert model.price("split") + reduce == pytest.approx((more - less) / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("fraction", [0.1, 0.999])
+def test_infeasible_additions_are_named_and_leave_no_prices(least_drain, fraction):
+    model = ConicModel(FLEET, TASK)
+    model.solve()
+    model.add("battery", spent(model), at_most=fraction * least_drain * BATTERY)
+    with pytest.raises(fogmr.SolverError, match="'battery'") as caught:
+        model.solve()
+    assert type(caught.value) is fogmr.InfeasibleConstraintsError
+    assert model.load.value is None
+    for name in ("battery", "deadline"):
+        with pytest.raises(ValueError, match="no price"):
+            model.price(name)
+
+
+def test_other_failures_give_their_own_reason(fleet, task, monkeypatch):
+    def reason(model, objective=None):
+        with pytest.raises(fogmr.SolverError) as caught:
+            model.solve(objective)
+        assert type(caught.value) is fogmr.SolverError
+        assert "added" not in str(caught.value)
+        return str(caught.value)
+
+    model = ConicModel(fleet, task)
+    assert "no minimum" in reason(model, model.energy + cp.Variable())
+    model.add("chosen", model.load - 2e5 * cp.Variable(4, boolean=True), 0, unit=2e5)
+    assert "boolean or integer variables. CVXPY says: " in reason(model)
+
+    model = ConicModel(fleet, task)
+    model.add("fair", model.load, at_most=6e4)
+    monkeypatch.setattr(_clarabel, "attempt", lambda *_: "stalled")
+    assert "stalled" in reason(model)
+
+
+def test_parameters_and_constraints_put_in_by_hand(fleet, task):
+    model, first = ConicModel(fleet, task), cp.Parameter()
+    model.constraints["first"] = model.load[0] == first
+    for first.value in (3e4, 6e4):
+        assert model.solve().load[0] == pytest.approx(first.value, rel=1e-6)
