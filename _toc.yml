@@ -39,9 +39,11 @@ parts:
   - caption: Beyond the paper
     numbered: 1
     chapters:
+      - file: book/beyond/cluster
       - file: book/beyond/phones
       - file: book/beyond/channels
       - file: book/beyond/blocks
+      - file: book/beyond/when-it-pays
   - caption: Classroom
     numbered: 1
     chapters:

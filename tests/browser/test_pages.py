@@ -1,10 +1,12 @@
 """Every page, as a reader's browser shows it."""
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 from book._tooling import project
 
 PHONE = {"width": 360, "height": 740}
+MOST_BYTES = 2_000_000
 
 # Text that should have become mathematics, a role's value or a directive's box.
 UNRENDERED = r"""() => {
@@ -45,16 +47,39 @@ def unfold(page):
     }""")
 
 
+def barriers(page, rules=None):
+    """What axe-core counts as serious or critical."""
+    page.evaluate("""async () => {
+      await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+      document.getAnimations().forEach(animation => animation.finish());
+    }""")
+    options = {"preload": False, "resultTypes": ["violations"]}
+    found = Axe().run(page, options=options | ({"runOnly": rules} if rules else {}))
+    return [
+        f"{violation['id']}: {node['html'][:120]}"
+        for violation in found.response["violations"]
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"]
+    ]
+
+
 @pytest.mark.parametrize("name", [*project.pages(), "search", "_modules/fogmr/model"])
-def test_page_renders_and_fits_a_phone(page, site, name):
-    visit(page, f"{site}{name}.html")
+def test_page_renders_is_light_and_accessible_and_fits_a_phone(page, site, name):
+    visit(page, f"{site}{name}.html" + "?q=outage" * (name == "search"))
     unfold(page)
     assert page.locator("h1").last.inner_text()
     assert page.evaluate(UNRENDERED) == []
     assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
     assert page.evaluate(TOO_WIDE) == []
+    assert barriers(page) == []
+    assert sum(page.served.values()) < MOST_BYTES
+    # The theme changes only colours, and the width only what scrolls.
+    page.emulate_media(color_scheme="dark")
+    page.wait_for_selector("html[data-theme=dark]")
+    assert barriers(page, ["color-contrast", "link-in-text-block"]) == []
     page.set_viewport_size(PHONE)
     assert page.evaluate(TOO_WIDE) == []
+    assert barriers(page, ["scrollable-region-focusable"]) == []
 
 
 def test_the_checks_notice_a_broken_page(page, site):
@@ -62,7 +87,7 @@ def test_the_checks_notice_a_broken_page(page, site):
     visit(page, f"{site}book/formulation.html")
     page.evaluate(r"""async () => {
       document.querySelector("article").insertAdjacentHTML("beforeend", `
-        <div style="width: 900px">wide</div> <p>$x$</p>
+        <div style="width: 900px">wide</div> <p style="color: #ddd">$x$ is faint</p>
         <span class="math">\\(\\nosuchmacro\\)</span> <span class="math">\\(a^b^c\\)</span>`);
       await MathJax.typesetPromise();
       await fetch("absent.csv");
@@ -70,5 +95,6 @@ def test_the_checks_notice_a_broken_page(page, site):
     }""")
     assert "DIV: wide" in page.evaluate(TOO_WIDE)
     assert len(page.evaluate(UNRENDERED)) == 3
+    assert any("is faint" in barrier for barrier in barriers(page, ["color-contrast"]))
     assert {"404", "outside request", "console"} <= {p.split(":")[0] for p in page.problems}
     page.problems.clear()
