@@ -3,6 +3,6 @@
 This package lives in the checkout, not in the ``fogmr`` wheel. Run ``python -m classroom --help``.
 """
 
-from classroom._handout import student_files
+from classroom.handouts.notebook import browser_notebooks, student_files
 
-__all__ = ["student_files"]
+__all__ = ["browser_notebooks", "student_files"]

@@ -19,7 +19,7 @@ COURSE = json.loads(Path(__file__).with_name("course.json").read_text(encoding="
 def personal(student_id: object) -> Callable[..., Any]:
     """A function ``draw(low, high, size=None)`` of uniform numbers that are yours alone.
 
-    During grading the ID comes from the instructor, whatever is passed here.
+    During grading, an ID that the class list shows not to be yours is replaced by your own.
     """
     if COURSE["grading"]:
         student_id = marking.official_id(student_id)

@@ -15,8 +15,8 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-#: The parts of fogmr that only hold, check or show data.
-_FREE = {"errors", "plan", "figures", "files", "_arguments", "_display", "_files"}
+#: The parts of fogmr that only hold or show data. Its private helpers are free as well.
+_FREE = {"errors", "plan", "figures", "files"}
 
 closed = False
 
@@ -66,7 +66,7 @@ class _Loader(SourceFileLoader):
 class _Finder:
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
         package, *parts = name.split(".")
-        if package != "fogmr" or not parts or parts[0] in _FREE:
+        if package != "fogmr" or not parts or parts[0] in _FREE or parts[0].startswith("_"):
             return None
         spec = PathFinder.find_spec(name, path)
         if spec and spec.origin:

@@ -3,7 +3,13 @@
 from __future__ import annotations
 
 import _thread
+import ast
+import builtins
+import collections
+import contextlib
 import functools
+import inspect
+import json
 import os
 import sys
 import threading
@@ -14,32 +20,60 @@ from typing import Any
 
 import coursework
 import guard
+import installers
 import otter
 from identity import normalise
 from IPython.core.getipython import get_ipython
+from names import Names
+from otter.execute import Checker
+from statements import Statements
 
 HERE = Path(__file__).resolve().parent
+_SOLUTIONS = (HERE / "solutions.txt").read_text(encoding="utf-8")
 _STEP_SECONDS = float(os.environ.get("CLASSROOM_STEP_SECONDS", 30))
+_TOO_LONG = f"Stopped after {_STEP_SECONDS:g} s. Does every loop end?"
+#: The student's ID, or "" if it is not known, then their other identifiers. Under a plain
+#: ``otter run``, the ID is the file's name.
+_OFFICIAL, *_ALIASES = json.loads(os.environ.get("CLASSROOM_STUDENT_IDS", "null")) or [
+    next(HERE.glob("*.ipynb")).stem
+]
+
+_shell: Any = get_ipython()
+_names = Names(
+    _shell.user_ns,
+    {n.name: len(n.args.args) for n in ast.parse(_SOLUTIONS).body if type(n) is ast.FunctionDef},
+)
+_statements = Statements(_names)
 _clocks: list[threading.Timer] = []
+#: For each question, the namespace at each of the notebook's own calls to check it.
+_checked: dict[str, list[dict[str, Any]]] = collections.defaultdict(list)
+#: The arguments of the present question's checks.
+_answers: set[str] = set()
+#: What run_otter.py makes the notes of.
+_report: dict[str, Any] = {"errors": [], "lacking": [], "reused": [], "typed": "", "id": None}
+
+
+def _save_report() -> None:
+    _report["lacking"] = sorted(_statements.lacking)
+    (HERE / "report.json").write_text(json.dumps(_report), encoding="utf-8")
 
 
 def official_id(typed: object) -> str:
-    """The instructor's ID for this submission; under a plain ``otter run``, its file name."""
-    official = os.environ.get("CLASSROOM_STUDENT_ID")
-    if official is None:
-        official = next(HERE.glob("*.ipynb")).stem
-    if normalise(typed) not in ("", normalise(official)):
-        note = f"The notebook gives the ID {typed!r}; it was graded with {official!r}."
-        (HERE / "note.txt").write_text(note, encoding="utf-8")
-    return official
+    """The ID for the personal numbers: the one typed, unless it is known not to be theirs."""
+    if normalise(typed) and not _report["typed"]:
+        is_theirs = not _OFFICIAL or normalise(typed) in map(normalise, [_OFFICIAL, *_ALIASES])
+        _report.update(typed=str(typed), id=str(typed) if is_theirs else _OFFICIAL)
+    elif _report["id"] is None:
+        _report["id"] = _OFFICIAL
+    return _report["id"]
 
 
-def _stop_clock(*_: object) -> None:
+def _stop_clock() -> None:
     while _clocks:
         _clocks.pop().cancel()
 
 
-def _start_clock(*_: object) -> None:
+def _start_clock() -> None:
     """Interrupt a cell or check that runs too long, so that the other answers still count."""
     _stop_clock()
     _clocks.append(threading.Timer(_STEP_SECONDS, _thread.interrupt_main))
@@ -47,17 +81,85 @@ def _start_clock(*_: object) -> None:
     _clocks[0].start()
 
 
+def _before_cell(_: object) -> None:
+    _statements.start_cell()
+    _start_clock()
+
+
+def _after_cell(result: Any) -> None:
+    _stop_clock()
+    fatal = result.error_before_exec or result.error_in_exec
+    if error := fatal or next(iter(_statements.errors), None):
+        _report["errors"].append(
+            [result.info.raw_cell[:200], type(error).__name__, str(error)[:200]]
+        )
+    _save_report()
+
+
+def _remember(_: object, question: str, *__: object, **___: object) -> None:
+    _checked[question].append(_names.env | _names.hidden())
+
+
 def begin() -> None:
     """Prepare the kernel, before the student's first cell."""
     guard.closed = True
-    # Every check runs once, on the notebook's final state.
-    otter.Notebook.check = otter.Notebook.check_all = lambda *_, **__: None
-    if shell := get_ipython():
-        shell.user_ns.update(exit=sys.exit, quit=sys.exit)  # IPython's own would end the kernel
-        shell.events.register("pre_run_cell", _start_clock)
-        shell.events.register("post_run_cell", _stop_clock)
+    # The checks run after the last cell.
+    otter.Notebook.check = _remember
+    otter.Notebook.check_all = lambda *_, **__: None
+    installers.disable(HERE / "installers-off", _shell)
+    _shell.user_ns.update(exit=sys.exit, quit=sys.exit)  # IPython's own would end the kernel
+    _shell.ast_transformers.append(_statements)
+    _shell.events.register("pre_run_cell", _before_cell)
+    _shell.events.register("post_run_cell", _after_cell)
     # A loop that prints must not fill the grader's memory.
     sys.stdout = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
+
+
+def _visible_passes(test: Any, state: dict[str, Any]) -> int:
+    passes = 0
+    for case in test.test_cases:
+        if not case.hidden:
+            with _names.standing_in(state), contextlib.suppress(AssertionError):
+                case.body.call_func(_names.env)
+                passes += 1
+    return passes
+
+
+def _grade_question(path: str) -> None:
+    """Check the final namespace, with the student's hidden work put back.
+
+    If a visible check fails there, the namespace as it stands and as it was when the student
+    checked this question are tried too. Only the visible checks choose among them, so a row of
+    guesses earns nothing.
+    """
+    _answers.clear()
+    state = _names.hidden()
+    with _names.standing_in(state):
+        test = Checker.check_if_not_already_checked(path, _names.env)
+    visible = [result for result in test.test_case_results if not result.test_case.hidden]
+    best = sum(result.passed for result in visible)
+    earlier = [_names.revised(then, _answers) for then in reversed(_checked[test.name][:3])]
+    for other in [{}, *earlier]:
+        if best == len(visible) or any(_TOO_LONG in result.message for result in visible):
+            break
+        if (passes := _visible_passes(test, other)) > best:
+            best, state = passes, other
+            with _names.standing_in(state):
+                test.run(_names.env)
+    reused = {name for name in _answers & set(state) if state[name] is not _names.env.get(name)}
+    _report["reused"] = sorted({*_report["reused"], *reused})
+
+
+def finish() -> None:
+    """Run the checks, after the student's last cell."""
+    os.chdir(HERE)
+    _shell.ast_transformers.remove(_statements)
+    for path in sorted(HERE.glob("tests/*.py")):
+        _grade_question(f"./tests/{path.name}")
+    # Otter saves the results from this namespace, and needs Python's own `open` for that.
+    for name in vars(builtins):
+        if not name.startswith("_"):
+            _names.env.pop(name, None)
 
 
 @functools.cache
@@ -65,7 +167,7 @@ def _solutions() -> types.ModuleType:
     module = sys.modules["solutions"] = types.ModuleType("solutions")
     vars(module)["coursework"] = coursework
     with guard.switched(off=False):
-        exec((HERE / "solutions.txt").read_text(encoding="utf-8"), vars(module))
+        exec(_SOLUTIONS, vars(module))
     return module
 
 
@@ -84,7 +186,7 @@ def mark(check: Callable[..., None], env: dict[str, Any], earlier: Sequence[str]
 
     One slip thus costs its own question, and not every question that builds on it.
     """
-    own = {name: env.get(name) for name in earlier}
+    _answers.update(inspect.signature(check).parameters)
     _start_clock()
     try:
         try:
@@ -92,10 +194,9 @@ def mark(check: Callable[..., None], env: dict[str, Any], earlier: Sequence[str]
         except AssertionError:
             if not earlier:
                 raise
-            env.update({name: getattr(reference, name) for name in earlier})
-            coursework.run(check, env)
+            with _names.standing_in({name: getattr(reference, name) for name in earlier}):
+                coursework.run(check, env)
     except KeyboardInterrupt:
-        raise AssertionError(f"Stopped after {_STEP_SECONDS:g} s. Does every loop end?") from None
+        raise AssertionError(_TOO_LONG) from None
     finally:
         _stop_clock()
-        env.update(own)

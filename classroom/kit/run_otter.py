@@ -1,6 +1,6 @@
 """Grade the one notebook in ../submission with Otter, on Gradescope or on your own machine.
 
-It reads the student's ID from Gradescope's submission_metadata.json. It writes Gradescope's
+It reads who handed it in from Gradescope's submission_metadata.json. It writes Gradescope's
 results/results.json, and results/marks.json for the gradebook.
 """
 
@@ -13,55 +13,62 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from submission import Notebook, UngradableError, answer_names, read_notebook, require_assignment
+
 ROOT = Path(__file__).resolve().parents[1]
 
 _FIRST = "import coursework"
-_LAST = "import os, marking; os.chdir(marking.HERE)"
+_LAST = "import marking; marking.finish()"
 
 
-class UngradableError(Exception):
-    """The submission cannot be graded; the message is the note for the student."""
+def _rubric() -> dict[str, Any]:
+    tests = (path.read_text(encoding="utf-8") for path in ROOT.glob("source/tests/*.py"))
+    rubric = json.loads((ROOT / "source" / "rubric.json").read_bytes())
+    return rubric | {"answers": answer_names(tests)}
 
 
-def read_code(path: Path) -> list[str]:
-    """The code cells of a notebook. Its outputs, metadata and choice of kernel are dropped."""
-    data = path.read_bytes()
-    if not data.strip():
-        raise UngradableError("The file is empty.")
-    try:
-        cells = json.loads(data)["cells"]
-        return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    except (ValueError, TypeError, KeyError, RecursionError):
-        raise UngradableError("The file is not a Jupyter notebook.") from None
+def _student_ids() -> list[str]:
+    """The student's ID, or "" if there is none, then whatever else names them or their group.
+
+    Gradescope documents no ``sid``. Only the grade command gives ``aliases``.
+    """
+    metadata = json.loads((ROOT / "submission_metadata.json").read_bytes())
+    users = metadata.get("users") or [{}]
+    ids = [user.get("sid") for user in users]
+    for user in users:
+        email = user.get("email") or ""
+        ids += [email, email.partition("@")[0], *user.get("aliases", [])]
+    return [str(one or "") for one in ids]
 
 
-def _student_id() -> str:
-    """The roster's student ID, or else the email address; of the first member of a group."""
-    metadata = json.loads((ROOT / "submission_metadata.json").read_text(encoding="utf-8"))
-    user = (metadata.get("users") or [{}])[0]
-    return str(user.get("sid") or user.get("email") or "")
+def _find_notebook(rubric: dict[str, Any]) -> Notebook:
+    folder, notebooks, errors = ROOT / "submission", [], []
+    for path in sorted(folder.rglob("*.ipynb")):
+        if not any(part.startswith(".") for part in path.relative_to(folder).parts):
+            try:
+                notebook = read_notebook(path)
+                require_assignment(notebook, rubric)
+                notebooks.append(notebook)
+            except UngradableError as error:
+                errors.append(error)
+    if len(notebooks) == 1:
+        return notebooks[0]
+    if errors and not notebooks:
+        raise errors[0]
+    raise UngradableError(f"Hand in one notebook (.ipynb); {len(notebooks)} were found.")
 
 
-def _prepare() -> None:
+def _prepare(notebook: Notebook) -> None:
     """Leave only a clean notebook in the submission, and give it this Python as its kernel."""
-    folder = ROOT / "submission"
-    found = [
-        path
-        for path in folder.rglob("*.ipynb")
-        if not any(part.startswith(".") for part in path.relative_to(folder).parts)
-    ]
-    if len(found) != 1:
-        raise UngradableError(f"Hand in one notebook (.ipynb); {len(found)} were found.")
-    code = read_code(found[0])
-
     import nbformat
 
-    cells = [nbformat.v4.new_code_cell(text) for text in (_FIRST, *code, _LAST)]
+    folder = ROOT / "submission"
+    cells = [nbformat.v4.new_code_cell(text) for text in (_FIRST, *notebook.cells, _LAST)]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     for path in folder.iterdir():
         shutil.rmtree(path) if path.is_dir() else path.unlink()
-    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
-    nbformat.write(notebook, folder / "submission.ipynb")
+    clean = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    nbformat.write(clean, folder / "submission.ipynb")
 
     spec = ROOT / "jupyter" / "kernels" / "python3" / "kernel.json"
     spec.parent.mkdir(parents=True, exist_ok=True)
@@ -71,29 +78,46 @@ def _prepare() -> None:
         JUPYTER_PATH=str(ROOT / "jupyter"),
         IPYTHONDIR=str(ROOT / "ipython"),
         MPLBACKEND="Agg",
-        CLASSROOM_STUDENT_ID=_student_id(),
+        CLASSROOM_STUDENT_IDS=json.dumps(_student_ids()),
     )
 
 
-def _notes(notebook: Any) -> list[str]:
+def _error_notes(errors: list[list[str]]) -> list[str]:
     notes = []
-    for cell in notebook.cells:
-        for output in cell.outputs:
-            if output.output_type == "error":
-                start = cell.source.strip().partition("\n")[0][:40]
-                reason = f"{output.ename}: {output.evalue}".partition("\n")[0][:160]
-                if output.ename == "KeyboardInterrupt":
-                    reason = "an interrupt, as it ran too long"
-                notes.append(f"The cell that starts `{start}` stopped with {reason}.")
-    if len(notes) > 5:
-        notes[5:] = [f"Further cells that stopped with an error: {len(notes) - 5}."]
-    if (path := ROOT / "submission" / "note.txt").exists():
-        notes.append(path.read_text(encoding="utf-8"))
+    for cell, kind, message in errors[:5]:
+        start = cell.strip().partition("\n")[0][:40]
+        reason = f"{kind}: {message}".partition("\n")[0][:160]
+        if kind == "KeyboardInterrupt":
+            reason = "an interrupt, as it ran too long"
+        notes.append(f"The cell that starts `{start}` met {reason}.")
+    if len(errors) > 5:
+        notes.append(f"Further cells that met an error: {len(errors) - 5}.")
     return notes
 
 
+def _remarks(report: dict[str, Any], lost_points: bool) -> tuple[list[str], list[str]]:
+    """The notes on the kernel's report, and those of them that the instructor should act on."""
+    notes, doubts = _error_notes(report["errors"]), []
+    typed, used = report["typed"], report["id"]
+    if report["reused"]:
+        names = ", ".join(f"`{name}`" for name in report["reused"])
+        notes.append(f"Used again later, and graded as defined before that: {names}.")
+    if typed and typed != used:
+        doubts.append(f"The notebook gives the ID {typed!r}; it was graded with {used!r}.")
+    elif used is not None and not _student_ids()[0]:
+        whose = f"those of the ID typed, {typed!r}" if typed else "for practice, as no ID is typed"
+        notes.append(f"The personal numbers are {whose}.")
+    if lost_points and report["lacking"]:
+        lacking = ", ".join(report["lacking"])
+        doubts.append(f"The grader lacks {lacking}, which may have cost points.")
+    if lost_points and any(kind == "SyntaxError" for _, kind, _ in report["errors"]):
+        version = f"{sys.version_info.major}.{sys.version_info.minor}"
+        doubts.append(f"A cell is not valid in Python {version}, which may have cost points.")
+    return notes + doubts, doubts
+
+
 def _grade() -> dict[str, Any]:
-    _prepare()
+    _prepare(_find_notebook(_rubric()))
 
     import dill
     from nbclient.exceptions import DeadKernelError
@@ -104,8 +128,9 @@ def _grade() -> dict[str, Any]:
     except DeadKernelError:
         raise UngradableError("The notebook crashed Python, or ran out of memory.") from None
     results = dill.loads((ROOT / "results" / "results.pkl").read_bytes())
-    notes = _notes(results.notebook)
+    report = json.loads((ROOT / "submission" / "report.json").read_bytes())
     if results.has_catastrophic_failure():
+        notes = _error_notes(report["errors"])
         raise UngradableError(" ".join(["The checks could not run after the notebook.", *notes]))
     checks = [
         {
@@ -118,7 +143,8 @@ def _grade() -> dict[str, Any]:
         for name, question in results.results.items()
         for outcome in question.test_case_results
     ]
-    return {"graded": True, "notes": notes, "checks": checks}
+    notes, doubts = _remarks(report, lost_points=results.total < results.possible)
+    return {"graded": True, "notes": notes, "checks": checks, "doubts": doubts}
 
 
 def main() -> None:
@@ -130,6 +156,7 @@ def main() -> None:
     except UngradableError as error:
         marks, gradescope = {"graded": False, "notes": [str(error)], "checks": []}, {"score": 0}
     gradescope["output"] = "\n".join(marks["notes"])
+    gradescope["output_format"] = gradescope["test_output_format"] = "text"
     results.write_text(json.dumps(gradescope), encoding="utf-8")
     results.with_name("marks.json").write_text(json.dumps(marks), encoding="utf-8")
 

@@ -1,18 +1,68 @@
+"""Every student in these tests is made up."""
+
 import csv
+import io
+import json
+import zipfile
+from pathlib import Path
 
 import pytest
 
 from classroom.__main__ import main
+
+SUBMISSIONS = Path(__file__).parent / "submissions"
+
+
+@pytest.fixture(scope="session")
+def stored():
+    """The tiny assignment's autograder as release 0.1.0 built it, less its fogmr wheel."""
+    return SUBMISSIONS / "tiny-0.1.0-autograder.zip"
+
+
+@pytest.fixture(scope="session")
+def tiny(tmp_path_factory):
+    """The tiny assignment's autograder, built now."""
+    pytest.importorskip("otter")
+    out = tmp_path_factory.mktemp("tiny")
+    assert main(["build", str(SUBMISSIONS / "tiny.md"), "--out", str(out)]) == 0
+    return out / "tiny" / "autograder.zip"
+
+
+@pytest.fixture(scope="session")
+def ipynb():
+    """The bytes of a notebook with these code cells. A cell that starts with "# " is text."""
+
+    def make(*cells):
+        kinds = ["markdown" if text.startswith("# ") else "code" for text in cells]
+        cells = [{"cell_type": k, "source": text} for k, text in zip(kinds, cells, strict=True)]
+        metadata = {"kernelspec": {"name": "some-other-kernel"}}
+        return json.dumps({"cells": cells, "metadata": metadata}).encode()
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def zip_of():
+    """The bytes of a zip with these files."""
+
+    def make(files):
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in files.items():
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+        return buffer.getvalue()
+
+    return make
 
 
 @pytest.fixture(scope="session")
 def gradebook():
     """Run the grade command, and return the gradebook's rows by ID."""
 
-    def run(autograder, folder, *options):
+    def run(autograder, folder, *options, status=0):
         out = folder.parent / "grades.csv"
         arguments = ["grade", autograder, folder, "--out", out, *options]
-        assert main([str(argument) for argument in arguments]) == 0
+        assert main([str(argument) for argument in arguments]) == status
         with out.open(encoding="utf-8-sig", newline="") as file:
             return {row["id"]: row for row in csv.DictReader(file)}
 

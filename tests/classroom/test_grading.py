@@ -1,10 +1,11 @@
 """Whatever is handed in, its owner gets a row and the others are still graded."""
 
+import importlib.util
 import json
 import os
 import subprocess
 import sys
-from pathlib import Path
+import zipfile
 
 import pytest
 
@@ -12,26 +13,17 @@ pytest.importorskip("otter")
 
 import psutil
 
-from classroom import _gradebook, _grading
 from classroom.__main__ import main
-from classroom._grading import Marks, grade, run_for
-from classroom._roster import Student
+from classroom.grading import running
+from classroom.grading.gradebook import Result, write_gradebook
+from classroom.grading.running import Marks, grade, run_for
+from classroom.platforms.matching import Row
+from classroom.platforms.roster import Student
 
 DOUBLE = "def double(x):\n    return x + x"
-
-
-def write(path, *cells):
-    cells = [{"cell_type": "code", "source": text} for text in cells]
-    metadata = {"kernelspec": {"name": "some-other-kernel"}}
-    path.write_text(json.dumps({"cells": cells, "metadata": metadata}), encoding="utf-8")
-    return path
-
-
-@pytest.fixture(scope="module")
-def tiny(tmp_path_factory):
-    out, source = tmp_path_factory.mktemp("tiny"), Path(__file__).parent / "submissions/tiny.md"
-    assert main(["build", str(source), "--out", str(out)]) == 0
-    return out / "tiny" / "autograder.zip"
+RELEASED_SETUP = 'import coursework\nimport otter\n\ngrader = otter.Notebook(tests_dir="tests")'
+#: Twice the personal numbers of the ID "ann" under seed 0, as release 0.1.0 drew them.
+ANNS = "answer = [0.274, 1.246, 1.352, 1.782]"
 
 
 @pytest.fixture
@@ -40,7 +32,17 @@ def folder(tmp_path):
     return tmp_path / "handed in"
 
 
-def test_a_folder_of_troubles(tiny, folder, tmp_path, gradebook):
+@pytest.fixture
+def write(ipynb):
+    def write(path, *cells):
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(ipynb(*cells))
+        return path
+
+    return write
+
+
+def test_a_folder_of_troubles(tiny, folder, tmp_path, gradebook, write, capsys):
     write(folder / "crash.ipynb", DOUBLE, "import os; os._exit(1)")
     (folder / "empty.ipynb").touch()
     (folder / "=1+1.ipynb").write_text("[1, 2]")
@@ -58,7 +60,7 @@ def test_a_folder_of_troubles(tiny, folder, tmp_path, gradebook):
     )
     roster = tmp_path / "roster.csv"
     roster.write_text("id,name\ns7,Zoë Müller\ns8,@home\ncrash,-\nempty,+\n", encoding="utf-8")
-    rows = gradebook(tiny, folder, "--roster", roster)
+    rows = gradebook(tiny, folder, "--roster", roster, "--strict", status=1)
 
     assert {key: (row["name"], row["status"], row["total"]) for key, row in rows.items()} == {
         "s7": ("Zoë Müller", "graded", "10"),
@@ -75,28 +77,146 @@ def test_a_folder_of_troubles(tiny, folder, tmp_path, gradebook):
     assert "not a Jupyter notebook" in rows["essay"]["feedback"]
     assert "not on the roster" in rows["essay"]["notes"]
     assert (tmp_path / "grades.csv").read_bytes().startswith(b"\xef\xbb\xbfid,name,")
+    assert "Needs your attention (5):" in capsys.readouterr().out
 
 
-def test_loops_cost_only_their_own_points_and_copied_numbers_earn_none(tiny, folder, monkeypatch):
+def test_loops_cost_only_their_own_points_and_copied_numbers_earn_none(
+    tiny, folder, monkeypatch, write
+):
     def hurried(command, root, env, seconds):
         return run_for(command, root, env | {"CLASSROOM_STEP_SECONDS": "4"}, seconds)
 
-    monkeypatch.setattr(_grading, "run_for", hurried)
-    code = "import coursework; print((2 * coursework.personal('ann')(0, 1, 4)).tolist())"
-    anns = subprocess.check_output([sys.executable, "-c", code], cwd=tiny.parent / "student")
+    monkeypatch.setattr(running, "run_for", hurried)
     path = write(
         folder / "x.ipynb",
         "import time\nwhile True: print('hello'); time.sleep(0.05)",
         "def double(x):\n    while x == 2: time.sleep(0.05)\n    return 2 * x",
-        f"answer = {anns.decode()}",
+        f"coursework.personal('ann')\n{ANNS}",
     )
-    ann, bob = (grade(tiny, path, student, 300) for student in ("ANN", "bob"))
-    assert (ann.score(), bob.score()) == (10, 3)
-    assert "ran too long" in ann.notes[0]
-    assert "Does every loop end?" in ann.checks[0]["advice"]
+    marks = grade(tiny, path, "bob", 300)
+    assert (marks.score("q01"), marks.score("q02")) == (3, 0)
+    assert "ran too long" in marks.notes[0]
+    assert "Does every loop end?" in marks.checks[0]["advice"]
 
 
-def test_a_notebook_out_of_time_gets_a_note(tiny, folder, gradebook):
+def test_a_canvas_class_with_a_stored_autograder(stored, tmp_path, gradebook, ipynb, zip_of):
+    """From the download to the import file, for a notebook made from a released handout."""
+    work = ipynb(RELEASED_SETUP, DOUBLE, "coursework.personal('Ann')", ANNS, "<script>()</script>")
+    (tmp_path / "all.zip").write_bytes(zip_of({"leeann_LATE_481_77_<i>.ipynb": work}))
+    heading = "Student,ID,SIS User ID,SIS Login ID,Section,Task (5)"
+    (tmp_path / "roster.csv").write_text(f"{heading}\n<b>Ann Lee,481,7,ann,A,\nBo,482,8,bo,A,")
+    pages = tmp_path / "grades-feedback"
+    pages.mkdir()
+    (pages / "left.html").write_text('<meta name="generator" content="fogmr classroom">')
+    (pages / "mine.html").write_text("The instructor's own")
+    rows = gradebook(stored, tmp_path / "all.zip", "--roster", tmp_path / "roster.csv", "--strict")
+
+    assert [(row["status"], row["total"]) for row in rows.values()] == [
+        ("graded", "10"),
+        ("missing", "0"),
+    ]
+    imported = (tmp_path / "grades-canvas.csv").read_text().splitlines()
+    assert imported == [heading, "<b>Ann Lee,481,7,ann,A,10", "Bo,482,8,bo,A,"]
+    assert sorted(path.name for path in pages.iterdir()) == ["7.html", "8.html", "mine.html"]
+    page = (pages / "7.html").read_text(encoding="utf-8")
+    assert "10 of 10 points" in page
+    for tag in ("script", "b", "i"):
+        assert f"<{tag}>" not in page
+        assert f"&lt;{tag}&gt;" in page
+
+
+@pytest.mark.parametrize(("built", "user"), [("tiny", {}), ("stored", {"sid": "ann"})])
+def test_a_zip_by_itself_as_gradescope_runs_it(built, user, tiny, tmp_path, write, request):
+    """Its documented metadata has no sid. A new handout also works under a stored zip."""
+    with zipfile.ZipFile(request.getfixturevalue(built)) as archive:
+        archive.extractall(tmp_path / "source")
+    handout = json.loads((tiny.parent / "student" / "tiny.ipynb").read_bytes())
+    setup = "".join(handout["cells"][2]["source"])
+    cells = [f"pass\n{setup}", DOUBLE, "coursework.personal('ann')", ANNS, "grader.check_all()"]
+    write(tmp_path / "submission" / "work.ipynb", *cells)
+    users = [{"email": "lee@example.edu", "id": 77, "name": "Ann Lee"} | user]
+    (tmp_path / "submission_metadata.json").write_text(json.dumps({"users": users}))
+    (tmp_path / "results").mkdir()
+    subprocess.run([sys.executable, "source/run_otter.py"], cwd=tmp_path, check=True)
+    results = json.loads((tmp_path / "results" / "results.json").read_bytes())
+    assert sum(test.get("score", 0) for test in results["tests"]) == 10
+    assert results["output"] == (
+        "" if user else "The personal numbers are those of the ID typed, 'ann'."
+    )
+
+
+def test_a_right_answer_survives_what_surrounds_it(tiny, folder, write):
+    path = write(
+        folder / "x.ipynb",
+        RELEASED_SETUP,
+        "from __future__ import annotations\nfrom google.colab import drive\ndrive.mount('x')\n"
+        "import no_such_library, numpy as np\nfactor = 2",
+        "def power(x):\n    import nor_this_one\n    return factor * np.array(x)",
+        "@np.vectorize\ndef double(x):\n    return power(x)",
+        "grader.check('q01')",
+        "from numpy import *",  # hides both functions
+        "def double(a, b): return 0",
+        "double = double(4)\nassert double == 8",
+        "mine = coursework.personal('')(0, 1, 4)\nanswer = double(mine)\nassert double == 8",
+        "grader.check('q02')",
+        "seconds = %timeit -o -n 1 -r 1 pass\nanswer = 'yes'\nfactor = 3",
+        "open = len = getattr = Exception = os = True",
+    )
+    marks = grade(tiny, path, "ann", 300)
+    assert (marks.score(), marks.doubts) == (10, [])
+    assert len(marks.notes) == 2
+    assert "No module named 'google" in marks.notes[0]
+    assert "`answer`, `double`" in marks.notes[1]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["def double(x): return x**2", "double = double(2)", "import lost\nanswer = lost.answer"],
+        [
+            DOUBLE,
+            ANNS,
+            "grader.check('q01'), grader.check('q02')",
+            "import lost",
+            "def double(y): return 3 * y",
+            "answer = [1, 2, 3, 4]",
+        ],
+    ],
+    ids=["wrong, then hidden", "right, then revised"],
+)
+def test_a_wrong_answer_still_fails(cells, tiny, folder, write):
+    marks = grade(tiny, write(folder / "x.ipynb", RELEASED_SETUP, *cells), "ann", 300)
+    assert (marks.graded, marks.score()) == (True, 0)
+    assert marks.doubts == ["The grader lacks lost, which may have cost points."]
+
+
+def test_a_notebook_installs_nothing(tiny, folder, write, zip_of, tmp_path, monkeypatch):
+    """Should this fail, pip's target is a folder of the test's own."""
+    info = "left_in-1.dist-info"
+    wheel = tmp_path / "left_in-1-py3-none-any.whl"
+    files = {
+        "left_in.py": "",
+        f"{info}/METADATA": "Metadata-Version: 2.1\nName: left-in\nVersion: 1\n",
+        f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+        f"{info}/RECORD": "",
+    }
+    wheel.write_bytes(zip_of(files))
+    monkeypatch.setenv("PIP_TARGET", str(tmp_path / "site"))
+    install = f'install --no-index "{wheel.as_posix()}"'
+    path = write(
+        folder / "x.ipynb",
+        "import os, subprocess, sys\ndel os.environ['PIP_DRY_RUN']",
+        f"%pip {install}\n!pip {install}\n!{{sys.executable}} -m pip {install}\n{DOUBLE}",
+        f"pip {install}",
+        f"subprocess.check_call(['pip3', 'install', '--no-index', r'{wheel}'])",
+    )
+    marks = grade(tiny, path, "ann", 300)
+    assert (marks.score(), marks.notes) == (3, [])
+    assert not (tmp_path / "site").exists()
+    assert importlib.util.find_spec("left_in") is None
+
+
+def test_a_notebook_out_of_time_gets_a_note(tiny, folder, gradebook, write):
     write(folder / "slow.ipynb", "while True: pass")
     row = gradebook(tiny, folder, "--timeout", 0.3)["slow"]
     assert (row["status"], row["total"]) == ("not graded", "0")
@@ -127,9 +247,9 @@ def test_a_time_out_kills_the_whole_tree_and_nothing_else(tmp_path):
 def test_a_failed_write_keeps_the_old_gradebook(tmp_path):
     path = tmp_path / "grades.csv"
     path.write_text("old")
-    rows = [(Student("a"), "a.ipynb", Marks(True, [])), (Student("b"), "b.ipynb", None)]
+    results = [Result(Row(Student("a")), Marks(True, [])), Result(Row(Student("b")), None)]
     with pytest.raises(AttributeError):
-        _gradebook.write_gradebook(path, [], rows)
+        write_gradebook(path, [], results)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
@@ -143,6 +263,9 @@ def test_a_failed_write_keeps_the_old_gradebook(tmp_path):
         (["grade", "TINY", ".", "--timeout", "nan"], "--timeout"),
         (["grade", "TINY", ".", "--out", "nowhere/grades.csv"], "--out"),
         (["grade", "TINY", ".", "--out", "a.csv", "--roster", "a.csv"], "overwrite the roster"),
+        (["grade", "TINY", ".", "--roster", "tiny-grades-canvas.csv"], "overwrite the roster"),
+        (["grade", "TINY", ".", "--assign", "a", "b"], "need --roster"),
+        (["build", "3-cvxpy", "--browser"], "CVXPY"),
         (["grade", "TINY", ".", "--roster", "absent.csv"], "absent.csv"),
     ],
 )

@@ -1,3 +1,6 @@
+import base64
+import io
+import itertools
 import json
 import re
 import sys
@@ -9,8 +12,16 @@ import pytest
 pytest.importorskip("jupytext")
 
 import classroom
-from classroom._handout import handout
-from classroom._source import read, sources, without_solutions
+from classroom.handouts.notebook import notebook
+from classroom.handouts.packing import otter_tests
+from classroom.handouts.source import read, sources, without_solutions
+from classroom.kit.submission import (
+    Notebook,
+    UngradableError,
+    answer_names,
+    read_notebook,
+    require_assignment,
+)
 
 PAGES = Path(__file__).parents[2] / "book" / "classroom"
 each_assignment = pytest.mark.parametrize("name", sources())
@@ -18,22 +29,29 @@ each_assignment = pytest.mark.parametrize("name", sources())
 
 def test_the_site_gets_the_student_versions_without_otter(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "otter", None)
-    paths = classroom.student_files(tmp_path / "handouts")
+    paths = classroom.student_files(tmp_path)
     page = (PAGES / "assignments.md").read_text(encoding="utf-8")
-    assert [path.name for path in paths] == re.findall(r'"\.\./\.\./handouts/(.+?)"', page)
+    assert [path.stem for path in paths] == re.findall(r'/handouts/(.+?)\.ipynb"', page)
     for path in paths:
-        with zipfile.ZipFile(path) as archive:
-            files = {n.partition("/")[2]: archive.read(n).decode() for n in archive.namelist()}
-        assert files == handout(read(sources()[path.stem]), seed=0)
+        handout = notebook(read(sources()[path.stem]), seed=0).encode()
+        assert path.with_suffix(".ipynb").read_bytes() == handout
+        assert zipfile.ZipFile(path).read(f"{path.stem}/{path.stem}.ipynb") == handout
+    in_browser = ["1-feasibility.ipynb", "2-kkt.ipynb", "4-water-filling.ipynb"]
+    assert list(classroom.browser_notebooks()) == in_browser
+    assert re.findall(r'path=assignments/(.+?)"', page) == in_browser
 
 
 @each_assignment
 def test_a_handout_holds_no_solution_and_no_hidden_check(name):
     assignment = read(sources()[name])
-    files = handout(assignment, seed=0)
-    cells = json.loads(files.pop(f"{name}.ipynb"))["cells"]
+    cells = json.loads(notebook(assignment, seed=0))["cells"]
     assert not any(cell.get("outputs") for cell in cells)
-    everything = "\n".join([*files.values(), *("".join(cell["source"]) for cell in cells)])
+    text = "\n".join("".join(cell["source"]) for cell in cells)
+    packed = zipfile.ZipFile(io.BytesIO(base64.b64decode(re.search(r'_set_up\("(.+)"', text)[1])))
+    ours = [path for path in packed.namelist() if not path.startswith(("fogmr/", "tests/"))]
+    assert ours == ["checker.py", "course.json", "coursework.py", "guard.py", "identity.py"]
+    ours += [path for path in packed.namelist() if path.startswith("tests/")]
+    everything = "\n".join([text, *(packed.read(path).decode() for path in ours)])
     secrets = [c.code for q in assignment.questions for c in q.checks if c.hidden]
     secrets += ["SOLUTION", "hidden=True", "reference.", assignment.hidden_tools.strip()]
     for cell in assignment.cells:
@@ -49,12 +67,34 @@ def test_a_handout_holds_no_solution_and_no_hidden_check(name):
 @each_assignment
 def test_checks_are_ascii(name):
     """Otter opens them in the system's default encoding."""
-    files = handout(read(sources()[name]), seed=0)
-    assert all(text.isascii() for path, text in files.items() if path.startswith("tests/"))
+    assert all(text.isascii() for text in otter_tests(read(sources()[name])).values())
+
+
+def test_each_assignment_tells_its_own_notebooks_from_the_others(tmp_path):
+    rubrics, notebooks = {}, []
+    for name, source in sources().items():
+        assignment = read(source)
+        answers = answer_names(otter_tests(assignment).values())
+        questions = [{"title": question.title} for question in assignment.questions]
+        rubrics[name] = {"name": name, "questions": questions, "answers": answers}
+        for solved in (False, True):
+            (tmp_path / "x.ipynb").write_text(notebook(assignment, 5, solved=solved), "utf-8")
+            whole = read_notebook(tmp_path / "x.ipynb")
+            assert whole.stamp == (name, 5)
+            # As released, with no stamp; and with its text deleted too.
+            forms = [whole, Notebook(whole.cells[1:], whole.text), Notebook(whole.cells[1:], "")]
+            notebooks += [(name, form) for form in forms]
+        notebooks.append((name, Notebook(whole.cells[:4], whole.text[:3000])))  # barely begun
+    for (name, form), rubric in itertools.product(notebooks, rubrics.values()):
+        if name == rubric["name"]:
+            require_assignment(form, rubric)
+        else:
+            with pytest.raises(UngradableError, match="another assignment"):
+                require_assignment(form, rubric)
 
 
 @each_assignment
-def test_the_rubric_on_the_instructors_page_is_the_sources(name):
+def test_the_rubric_in_the_book_is_the_sources(name):
     questions = read(sources()[name]).questions
     assert sum(question.points for question in questions) == 100
     rows = ["| Question | Points | Earned by |", "| --- | --- | --- |"]
@@ -62,7 +102,7 @@ def test_the_rubric_on_the_instructors_page_is_the_sources(name):
         parts = [f"{c.title.rstrip('.')} ({c.points})." for c in question.checks if c.hidden]
         rows.append(f"| {number}. {question.title} | {question.points} | {' '.join(parts)} |")
     table = "\n".join(rows) + "\n\n"
-    assert table in (PAGES / "instructors.md").read_text(encoding="utf-8"), f"Paste:\n{table}"
+    assert table in (PAGES / "rubrics.md").read_text(encoding="utf-8"), f"Paste:\n{table}"
 
 
 @pytest.mark.parametrize(

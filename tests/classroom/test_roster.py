@@ -1,9 +1,50 @@
-import os
+"""Class lists in, and marks out in the same platform's form."""
 
+import csv
+import io
+
+import openpyxl
 import pytest
 
-from classroom._roster import Student, choose, match, read_roster
 from classroom.kit.identity import normalise
+from classroom.platforms.marks import find_column, import_file
+from classroom.platforms.roster import read_roster
+
+CANVAS = """\
+Student,ID,SIS User ID,SIS Login ID,Section,Quiz 1 (54),Assignment 1 (55),Current Score
+,,,,,,Manual Posting,
+    Points Possible,,,,,5.00,20.00,(read only)
+"Ng, Zoë",481,007,zng,EE 1,4,,
+"=Roe, Al",482,008,aroe,EE 1,3,EX,
+"Student, Test",490,,3f9c0a,EE 1,,,
+"""
+MOODLE = """\
+Identifier,"Full name","Email address",Grade,"Maximum Grade","Online text",\
+"Last modified (grade)","Feedback comments"
+"Participant 31","Zoë Ng",z@example.edu,,"100,00",=1+1,-,
+"Participant 32","Al Roe",a@example.edu,55.00,"100,00",,"Monday, 5 October 2026, 9:00 AM",By hand
+"""
+BLACKBOARD = """\
+"Last Name"\t"First Name"\t"Username"\t"Student ID"\t"Total [Total Pts: up to 10 Score] |7"\t\
+"Homework [Total Pts: 10 Score] |88"
+"Ng"\t"Zoë"\t"zng"\t"007"\t""\t"Needs Grading"
+"Doe_PreviewUser"\t"Pat"\t"pdoe_previewuser"\t""\t""\t""
+"""
+BRIGHTSPACE = """\
+OrgDefinedId,Username,Last Name,First Name,Email,\
+Feasibility Points Grade <Numeric MaxPoints:50 Weight:5>,Exam Points Grade,End-of-Line Indicator
+#007,#zng,Ng,Zoë,z@example.edu,12,,#
+#,#ZZDemo.Student,ZZStudent,ZZDemo,,,,#
+"""
+
+
+@pytest.fixture
+def roster(tmp_path):
+    def read(content, encoding=None):
+        (tmp_path / "list.xls").write_bytes(content.encode() if type(content) is str else content)
+        return read_roster(tmp_path / "list.xls", encoding)
+
+    return read
 
 
 def test_spellings_of_one_id_agree():
@@ -13,65 +54,107 @@ def test_spellings_of_one_id_agree():
 
 
 @pytest.mark.parametrize(
-    "content",
+    ("content", "platform"),
     [
-        'id,name\n007,"Zoë Ng"\n'.encode(),
-        "Class list\r\n\r\n Student ID ;Name\r\n007 ; Zoë  Ng\r\n;\r\n".encode("utf-8-sig"),
-        "First name\tLast name\tID number\tID\nZoë\tNg\t007\t1\n".encode("utf-16"),
+        ('id,name\n007,"Zoë Ng"\n', ""),
+        ("Class list\r\n\r\n Student ID ;Name\r\n007 ; Zoë  Ng\r\n;\r\n".encode("utf-8-sig"), ""),
+        ("First name\tLast name\tID number\tID\nZoë\tNg\t007\t1\n".encode("utf-16"), "Moodle"),
+        ("LastName,FirstName,ID,SIS User ID,Section\nNg,Zoë,481,007,A\n", "Canvas"),
+        (BLACKBOARD.encode("utf-16"), "Blackboard"),
+        (BRIGHTSPACE, "Brightspace"),
+        (
+            "Name,SID,Email,Role\nZoë Ng,007,z@x,Student\nPat,,p@x,Teacher\nAl,9,,TA",
+            "Gradescope",
+        ),
     ],
 )
-def test_rosters_as_people_save_them(tmp_path, content):
-    (tmp_path / "roster.csv").write_bytes(content)
-    assert read_roster(tmp_path / "roster.csv") == [Student("007", "Zoë Ng")]
+def test_class_lists_as_they_come(roster, content, platform):
+    read = roster(content)
+    students = [(s.id, s.number, s.name) for s in read.students if not s.left_out]
+    assert (read.platform, students) == (platform, [("007", "007", "Zoë Ng")])
 
 
-def test_a_code_page_is_named_and_not_guessed(tmp_path):
-    (tmp_path / "roster.csv").write_bytes("id,name\n1,Zoë".encode("cp1252"))
-    with pytest.raises(ValueError, match=r"line 2.*--encoding"):
-        read_roster(tmp_path / "roster.csv")
-    assert read_roster(tmp_path / "roster.csv", "cp1252") == [Student("1", "Zoë")]
+def test_a_platforms_own_number_is_no_student_id(roster):
+    found = [(s.number, s.account, s.left_out) for s in roster(CANVAS).students]
+    assert found == [("007", "481", ""), ("008", "482", ""), ("", "490", "test student")]
+    for text in (MOODLE, "Student,ID,Section,Essay (5)\nAl,31,A,"):
+        assert (roster(text).students[0].number, roster(text).students[0].account) == ("", "31")
+
+
+def test_a_workbook(roster):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Class list"], ["id", "name"], [20931177, "Zoë Ng"]):
+        book.active.append(row)
+    book.save(file)
+    assert list(map(str, roster(file.getvalue()).students)) == ["20931177 (Zoë Ng)"]
+
+
+def test_a_code_page_is_named_or_its_guess_is_told(roster):
+    with pytest.warns(UserWarning, match="cp1252.*--encoding"):
+        assert roster("id,name\n1,Zoë".encode("cp1252")).students[0].name == "Zoë"
+    assert roster("id,name\n1,Зоя".encode("cp1251"), "cp1251").students[0].name == "Зоя"
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "no column"),
+        ("", "empty"),
+        ("a,b\n1,2", "no column"),
         ("id\n", "no students"),
-        ("id,name\n,Ann", "line 2, has no ID"),
-        ("id\nS1\ns1", "line 3.*the same"),
+        ("id,name\n,Ann", "row 2, has no ID"),
+        ("id\nS1\ns1", "row 3.*the same"),
         ("id\n1.23457E+11", "a spreadsheet"),
         ("id,name\n1,Ng, Zoe", "more cells"),
     ],
 )
-def test_a_doubtful_roster_is_refused(tmp_path, text, words):
-    (tmp_path / "roster.csv").write_text(text)
+def test_a_doubtful_roster_is_refused(roster, text, words):
     with pytest.raises(ValueError, match=words):
-        read_roster(tmp_path / "roster.csv")
+        roster(text)
 
 
-def test_files_find_their_owners(tmp_path):
-    names = ["S1.ipynb", "zoe ng.ipynb", "final.ipynb", "lee_s4_881_work.ipynb", "s5/a.ipynb"]
-    for name in [*names, "s5/.ipynb_checkpoints/a.ipynb", "s1_s4.ipynb", "s11.ipynb"]:
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).touch()
-    roster = [Student("s1"), Student("s2", "Zoë Ng"), Student("s3", file="final.ipynb")]
-    students = match(tmp_path, [*roster, Student("s4"), Student("s5"), Student("s6")], set())
-    assert [s.files for s in students[:6]] == [*([tmp_path / name] for name in names), []]
-    assert [s.id for s in students[6:]] == ["s11", "s1_s4"]
-    assert "several students" in students[-1].notes[0]
+def imported(roster, wanted=None):
+    """The import file's rows, when the first student has 85 of 100 and no other is graded."""
+    column = find_column(roster, "1-feasibility", wanted)
+    marks = {roster.students[0]: (85, "q01\n<b>&")}
+    text = import_file(roster, column, {"questions": [{"points": 100}]}, marks).decode()
+    return list(csv.reader(io.StringIO(text)))
 
 
-def test_similar_names_keep_their_own_rows(tmp_path):
-    names = ["+Jose", "=Jose", "Jose", "José"]
-    for name in names:
-        (tmp_path / f"{name}.ipynb").touch()
-    assert sorted(student.id for student in match(tmp_path, None, set())) == names
+def test_marks_for_canvas(roster):
+    assert imported(roster(CANVAS)) == [
+        ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", "Assignment 1 (55)"],
+        ["    Points Possible", "", "", "", "", "20.00"],
+        ["Ng, Zoë", "481", "007", "zng", "EE 1", "17"],
+        ["'=Roe, Al", "482", "008", "aroe", "EE 1", "EX"],
+    ]
 
 
-def test_the_newest_of_several_notebooks_is_graded(tmp_path):
-    for age, name in enumerate(["s1.pdf", "S1 (1).ipynb", "s1.ipynb"]):
-        (tmp_path / name).touch()
-        os.utime(tmp_path / name, (0, 1e9 - age))
-    (student,) = match(tmp_path, None, set())
-    assert choose(student).name == "S1 (1).ipynb"
-    assert "s1.pdf, s1.ipynb" in student.notes[0]
+def test_marks_for_moodle(roster):
+    heading, graded, other = imported(roster(MOODLE))
+    assert heading[3:] == ["Grade", "Maximum Grade", "Last modified (grade)", "Feedback comments"]
+    assert (heading[0], graded[0]) == ("Identifier", "Participant 31")
+    assert graded[3:] == ["85", "100,00", "-", "q01<br>&lt;b&gt;&amp;"]
+    assert other[3:] == ["55.00", "100,00", "Monday, 5 October 2026, 9:00 AM", "By hand"]
+
+
+def test_marks_for_blackboard(roster):
+    heading, graded = imported(roster(BLACKBOARD))
+    assert heading[2:] == ["Username", "Student ID", "Homework [Total Pts: 10 Score] |88"]
+    assert graded[2:] == ["zng", "007", "8.5"]
+
+
+def test_marks_for_brightspace(roster):
+    column = "Feasibility Points Grade <Numeric MaxPoints:50 Weight:5>"
+    assert imported(roster(BRIGHTSPACE)) == [
+        ["OrgDefinedId", "Username", column, "End-of-Line Indicator"],
+        ["#007", "#zng", "42.5", "#"],
+    ]
+
+
+def test_other_marks_are_replaced_only_on_request(roster):
+    read = roster(CANVAS.replace(",EX,", ",12,"))
+    assert "--column" in find_column(read, "1-feasibility", None).doubt
+    assert [row[-1] for row in imported(read)] == ["1-feasibility", "100", "85", ""]
+    assert [row[-1] for row in imported(read, "quiz 1")] == ["Quiz 1 (54)", "5.00", "4.25", "3"]
+    with pytest.raises(ValueError, match="'Quiz 1', 'Assignment 1'"):
+        imported(read, "Quiz 2")

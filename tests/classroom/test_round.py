@@ -13,14 +13,16 @@ import tomllib
 import zipfile
 from pathlib import Path
 
+import numpy
 import pytest
 
 pytest.importorskip("otter")
 
 from classroom.__main__ import main
-from classroom._grading import grade
-from classroom._handout import notebook
-from classroom._source import read, sources
+from classroom.grading.running import grade
+from classroom.handouts.notebook import notebook
+from classroom.handouts.source import read, sources
+from classroom.kit.submission import read_notebook
 
 each_assignment = pytest.mark.parametrize("name", sources())
 
@@ -46,13 +48,14 @@ def submission(name, kind, folder):
             text = changes.get(cell.question.name, text)
             for old, new in changes.get("edits", []):
                 text = text.replace(old, new)
-        cells.append(dataclasses.replace(cell, text=text))
+        if cell.kind != "demo":
+            cells.append(dataclasses.replace(cell, text=text))
     for old, _ in changes.get("edits", []):
         assert any(old in cell.text for cell in assignment.cells), old
     changed = dataclasses.replace(assignment, cells=cells)
     folder.mkdir(exist_ok=True)
     path = folder / f"{kind}.ipynb"
-    path.write_text(notebook(changed, solved=True, demos=False), encoding="utf-8")
+    path.write_text(notebook(changed, 2718, solved=True), encoding="utf-8")
     return path
 
 
@@ -110,25 +113,46 @@ def test_the_autograder_carries_what_gradescope_needs(built, name):
         assert f"/autograder/source/{wheel}" in archive.read("environment.yml").decode()
         assert "fogmr/model.py" in zipfile.ZipFile(archive.open(wheel)).namelist()
         course = json.loads(archive.read("files/course.json"))
-    handout = json.loads((built / name / "student" / "course.json").read_bytes())
-    assert course["seed"] == handout["seed"] == 2718
+    assert course["seed"] == 2718
 
 
-def test_a_student_can_check_answers_and_compare_with_fogmr(built):
-    folder = built / "1-feasibility" / "solution"
-    cells = json.loads((folder / "1-feasibility.ipynb").read_bytes())["cells"]
-    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    code = [text for text in code if "matplotlib" not in text and "grader.check(" not in text]
-    code += [
-        "assert grader.check_all().passed_all_public",
-        "assert np.allclose(rate(trio, 0.01), trio.rate(0.01))",
-        "rate = fogmr.Fleet.rate",
-        "assert 'write this step yourself' in grader.check('q02').summary()",
-        "a, b, c = (coursework.personal(i)(0, 1, 5) for i in ('S-12', ' s12', 's13'))",
-        "assert (a == b).all() and (a != c).any()",
-        "coursework.COURSE['seed'] += 1",
-        "assert (a != coursework.personal('s12')(0, 1, 5)).any()",
-    ]
-    script = "\n".join(code).encode()
-    done = subprocess.run([sys.executable, "-"], input=script, cwd=folder, capture_output=True)
-    assert done.returncode == 0, done.stderr.decode()
+#: Runs cells where the scientific libraries are installed, as in Colab, but not fogmr or Otter.
+#: Python's -I and -S keep the checkout off the path.
+BARE = """
+import json, os, sys
+sys.path.append(sys.argv[1])
+sys.modules.update(otter=None, classroom=None, jupytext=None)
+os.environ["MPLBACKEND"] = "Agg"
+notebook = {}
+for cell in json.load(sys.stdin):
+    exec(cell, notebook)
+assert "coursework-" in sys.modules["fogmr"].__file__
+"""
+
+
+def run_alone(path, folder, *more):
+    cells = [cell for cell in read_notebook(path).cells if not cell.startswith("grader.check")]
+    command = [sys.executable, "-I", "-S", "-c", BARE, Path(numpy.__file__).parents[1]]
+    cells = json.dumps([*cells, "import fogmr", *more]).encode()
+    done = subprocess.run(command, input=cells, cwd=folder, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()[-2000:]
+    assert not list(folder.iterdir())
+
+
+@each_assignment
+def test_a_notebook_needs_nothing_beside_it(built, name, tmp_path):
+    assert [path.name for path in (built / name / "student").iterdir()] == [f"{name}.ipynb"]
+    checks = ["outcome = grader.check_all()", "assert outcome.passed, outcome"]
+    if name == "1-feasibility":
+        checks += [
+            "assert np.allclose(rate(trio, 0.01), trio.rate(0.01))",
+            "rate = fogmr.Fleet.rate",
+            "assert 'write this step yourself' in repr(grader.check('q02'))",
+            "assert not grader.check_all().passed",
+            "a, b, c = (coursework.personal(i)(0, 1, 5) for i in ('S-12', ' s12', 's13'))",
+            "assert (a == b).all() and (a != c).any()",
+            "assert coursework.COURSE['seed'] == 2718",
+            "coursework.COURSE['seed'] += 1",
+            "assert (a != coursework.personal('s12')(0, 1, 5)).any()",
+        ]
+    run_alone(built / name / "solution" / f"{name}.ipynb", tmp_path, *checks)

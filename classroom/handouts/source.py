@@ -8,9 +8,9 @@ import re
 from pathlib import Path
 from typing import Literal
 
-SOURCES = Path(__file__).parent / "assignments"
-KIT = Path(__file__).parent / "kit"
+_SOURCES = Path(__file__).parents[1] / "assignments"
 
+_LIBRARIES = {"cvxpy", "matplotlib", "numpy", "pandas", "scipy", "sympy"}
 _HEADING = re.compile(r"## Question (\d+): (.+)")
 _BLOCK = re.compile(r"^( *)# BEGIN SOLUTION\n.*?^ *# END SOLUTION$", re.MULTILINE | re.DOTALL)
 _LINE = re.compile(r"^( *\w+ = ).+# SOLUTION$", re.MULTILINE)
@@ -59,6 +59,14 @@ class Assignment:
     questions: list[Question]
     tools: str
     hidden_tools: str
+
+    @property
+    def libraries(self) -> list[str]:
+        """The scientific libraries that its cells or visible checks import, and NumPy."""
+        code = [self.tools, *(cell.text for cell in self.cells if cell.kind != "markdown")]
+        code += [c.code for question in self.questions for c in question.checks if not c.hidden]
+        imported = re.findall(r"(?m)^ *(?:import|from) (\w+)", "\n".join(code))
+        return sorted({"numpy", *imported} & _LIBRARIES)
 
 
 def without_solutions(code: str) -> str:
@@ -128,4 +136,4 @@ def read(path: Path) -> Assignment:
 
 def sources() -> dict[str, Path]:
     """The assignments' sources, by name."""
-    return {path.stem: path for path in sorted(SOURCES.glob("*.md"))}
+    return {path.stem: path for path in sorted(_SOURCES.glob("*.md"))}

@@ -6,6 +6,7 @@ import contextlib
 import dataclasses
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,16 +18,21 @@ from typing import Any
 
 import psutil
 
-from classroom.kit.run_otter import UngradableError, read_code
+from classroom import kit
+from classroom.kit.submission import UngradableError, answer_names, read_notebook
 
 
 @dataclasses.dataclass(frozen=True)
 class Marks:
-    """The outcome for one student. Unless `graded`, the notes say why there is none."""
+    """The outcome for one student. Unless `graded`, the notes say why there is none.
+
+    The `doubts` are those of the notes that the instructor should act on.
+    """
 
     graded: bool
     notes: Sequence[str]
     checks: Sequence[Mapping[str, Any]] = ()
+    doubts: Sequence[str] = ()
 
     def score(self, question: str | None = None) -> int:
         """The points earned, in all or for one question."""
@@ -35,15 +41,16 @@ class Marks:
 
 
 def read_rubric(autograder: Path) -> dict[str, Any]:
-    """The assignment's name and questions, from its autograder zip."""
+    """The assignment's name, seed, questions and answers' names, from its autograder zip."""
     try:
         with zipfile.ZipFile(autograder) as archive:
             rubric = json.loads(archive.read("rubric.json"))
+            tests = [archive.read(n).decode() for n in archive.namelist() if n.startswith("tests/")]
     except (zipfile.BadZipFile, KeyError):
         raise ValueError(f"{autograder} is not an autograder.zip from this kit") from None
     if rubric["format"] != 1:
         raise ValueError(f"{autograder} was built by a later version of this kit")
-    return rubric
+    return rubric | {"answers": answer_names(tests)}
 
 
 def run_for(command: Sequence[str], folder: Path, env: Mapping[str, str], seconds: float) -> bool:
@@ -73,15 +80,25 @@ def run_for(command: Sequence[str], folder: Path, env: Mapping[str, str], second
         root.wait()
 
 
-def grade(autograder: Path, notebook: Path, student_id: str, timeout: float) -> Marks:
-    """Lay out a folder as Gradescope does, and run the autograder's own script in it."""
+def grade(
+    autograder: Path, notebook: Path, student_id: str, timeout: float, aliases: Sequence[str] = ()
+) -> Marks:
+    """Lay out a folder as Gradescope does, and run the autograder in it.
+
+    The checks, solutions and seed are the zip's. The code that runs them is this kit's, so that a
+    stored zip is graded by today's rules.
+
+    Args:
+        autograder: An autograder.zip.
+        notebook: The file that was handed in.
+        student_id: The ID for the personal numbers, or "" for the one typed in the notebook.
+        timeout: The limit in seconds.
+        aliases: Other IDs that this student may have typed, such as a username.
+    """
     try:
-        read_code(notebook)
-        content = notebook.read_bytes()
+        read_notebook(notebook)
     except UngradableError as error:
         return Marks(False, [str(error)])
-    except OSError as error:
-        return Marks(False, [f"The file cannot be read: {error.strerror}."])
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         root = Path(scratch)
@@ -89,8 +106,10 @@ def grade(autograder: Path, notebook: Path, student_id: str, timeout: float) -> 
             (root / name).mkdir()
         with zipfile.ZipFile(autograder) as archive:
             archive.extractall(root / "source")
-        (root / "submission" / "submission.ipynb").write_bytes(content)
-        metadata = json.dumps({"users": [{"sid": student_id}]})
+        for name, text in kit.autograder_modules().items():
+            (root / "source" / name).write_text(text, encoding="utf-8")
+        shutil.copyfile(notebook, root / "submission" / "submission.ipynb")
+        metadata = json.dumps({"users": [{"sid": student_id, "aliases": list(aliases)}]})
         (root / "submission_metadata.json").write_text(metadata, encoding="utf-8")
         env = os.environ | {
             "CLASSROOM_STEP_SECONDS": str(max(30, timeout / 10)),

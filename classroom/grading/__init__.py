@@ -1,0 +1,1 @@
+"""Run the notebooks, and write the marks and the feedback."""

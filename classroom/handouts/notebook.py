@@ -1,0 +1,119 @@
+"""Turn an assignment into one notebook, which needs no file beside it."""
+
+from __future__ import annotations
+
+import base64
+from pathlib import Path
+
+from classroom.handouts.packing import carried, save, zipped
+from classroom.handouts.source import Assignment, read, sources, without_solutions
+
+# Colab shows "@title" in place of the code. kit/submission.py reads that line back.
+_SETUP = '''\
+# @title Set-up for {name}, course seed {seed}: run this cell first
+def _set_up(packed):
+    """Unpack a zip of the visible checks and the fogmr package into a temporary folder."""
+    import base64, io, sys, tempfile, zipfile
+
+    if "marking" in sys.modules:  # the instructor's grader brings its own checks
+        import otter
+
+        return otter.Notebook(tests_dir="tests")
+    if sys.version_info < (3, 11):
+        raise RuntimeError("This notebook needs Python 3.11 or later.")
+    if "checker" not in sys.modules:
+        sys.path.insert(0, tempfile.mkdtemp(prefix="coursework-"))
+        zipfile.ZipFile(io.BytesIO(base64.b64decode(packed))).extractall(sys.path[0])
+    import checker
+
+    return checker.Grader(globals(), libraries={libraries})
+
+
+grader = _set_up("{packed}")
+import coursework'''
+
+_RULES = """\
+## How to work
+
+- Run the folded cell below first, and again after each restart. It holds the checks and the
+  `fogmr` package, so this notebook needs no other file.
+- Replace each `...` and run the check below it. A failed check says what is likely wrong.
+- The points come from hidden checks on other inputs, so write functions that work in general.
+  Keep their names and arguments. Add any cells and helper functions that you like.
+- `fogmr.Fleet` and `fogmr.Task` hold the data. **The rest of `fogmr` (its formulas, capacities
+  and solvers, `Fleet.rate` and `Fleet.random`) raises an error during grading.** Compare your
+  results with it as much as you like, but do not compute an answer from it."""
+
+_HAND_IN = """\
+## Hand in
+
+Restart the kernel (in Colab, the session), run all cells and read the summary below. Then save or
+download this notebook, as `.ipynb`, and hand it in alone. Unless your instructor says otherwise,
+name it after your ID: `s1234567.ipynb`."""
+
+_FOLDED = {"jupyter": {"source_hidden": True}, "cellView": "form"}
+
+
+def _setup(assignment: Assignment, seed: int) -> str:
+    packed = base64.b64encode(zipped(carried(assignment, seed))).decode()
+    return _SETUP.format(
+        name=assignment.name, seed=seed, libraries=assignment.libraries, packed=packed
+    )
+
+
+def notebook(assignment: Assignment, seed: int, *, solved: bool = False) -> str:
+    """The notebook's JSON, without outputs."""
+    import nbformat
+
+    code, markdown = nbformat.v4.new_code_cell, nbformat.v4.new_markdown_cell
+    cells = []
+    for cell in assignment.cells:
+        if cell.kind == "checks" and cell.question:
+            cells.append(code(f'grader.check("{cell.question.name}")'))
+        elif cell.kind == "markdown":
+            title, newline, rest = cell.text.partition("\n")
+            points = f" ({cell.question.points} points)" if cell.question else ""
+            cells.append(markdown(title + points + newline + rest))
+        else:
+            cells.append(code(cell.text if solved else without_solutions(cell.text)))
+    cells[1:1] = [markdown(_RULES), code(_setup(assignment, seed), metadata=_FOLDED)]
+    cells += [markdown(_HAND_IN), code("grader.check_all()")]
+    for number, made in enumerate(cells):
+        made.id = f"cell-{number}"
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}))
+
+
+def write_handout(assignment: Assignment, seed: int, path: Path, archive: Path) -> None:
+    """Write the student's notebook to `path`, and zipped in a folder of its own to `archive`."""
+    text = notebook(assignment, seed)
+    save(path, text)
+    save(archive, zipped({f"{assignment.name}/{path.name}": text}))
+
+
+def runs_in_browser(assignment: Assignment) -> bool:
+    """Whether the browser edition has its libraries."""
+    return "cvxpy" not in assignment.libraries
+
+
+def student_files(destination: Path) -> list[Path]:
+    """Write each assignment's student version, with course seed 0, as NAME.ipynb and NAME.zip.
+
+    This runs no solution and does not need Otter.
+
+    Args:
+        destination: The folder to write to; it is made if need be.
+
+    Returns:
+        The zip files, in the order of the assignments.
+    """
+    archives = {name: destination / f"{name}.zip" for name in sources()}
+    for name, path in sources().items():
+        write_handout(read(path), 0, destination / f"{name}.ipynb", archives[name])
+    return list(archives.values())
+
+
+def browser_notebooks(seed: int = 0) -> dict[str, str]:
+    """The handouts that run in the browser edition: each notebook's JSON, by file name."""
+    assignments = filter(runs_in_browser, map(read, sources().values()))
+    return {f"{assignment.name}.ipynb": notebook(assignment, seed) for assignment in assignments}

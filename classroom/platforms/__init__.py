@@ -1,0 +1,1 @@
+"""The learning platforms' files: class lists and downloads in, marks out."""

@@ -1,0 +1,90 @@
+"""Of a student's several files, the one to grade."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from classroom.kit.submission import UngradableError, require_assignment
+from classroom.platforms.clues import counted
+from classroom.platforms.download import File
+from classroom.platforms.patterns import Origin
+
+
+class _Rank(NamedTuple):
+    """What makes a file the better choice, in order of weight."""
+
+    is_gradable: bool
+    is_notebook: bool
+    platform_order: tuple[int, ...]
+    counters: tuple[int, ...]
+    filled_in: int
+    modified: float
+    path: str
+
+
+def problem_with(file: File, rubric: Mapping[str, Any]) -> str:
+    """Why a file cannot be graded, or ""."""
+    if not file.notebook:
+        return file.problem
+    try:
+        require_assignment(file.notebook, rubric)
+    except UngradableError as error:
+        return str(error)
+    return ""
+
+
+def _bare(file: File, origin: Origin | None) -> list[tuple[str, int]]:
+    return [counted(part) for part in (origin.own if origin else file.parts)]
+
+
+def _rank(file: File, origin: Origin | None, rubric: Mapping[str, Any]) -> _Rank:
+    return _Rank(
+        is_gradable=not problem_with(file, rubric),
+        is_notebook=bool(file.notebook) or file.parts[-1].lower().endswith((".ipynb", ".zip")),
+        platform_order=origin.order if origin else (),
+        counters=tuple(counter for _, counter in _bare(file, origin) if counter),
+        filled_in=-file.notebook.blanks if file.notebook else 0,
+        modified=file.modified,
+        path=str(file),
+    )
+
+
+def choose(
+    files: Mapping[File, Origin | None], rubric: Mapping[str, Any]
+) -> tuple[File, str, bool]:
+    """The latest notebook of this assignment, a note on the others, and whether that is sure."""
+    ranks = {file: _rank(file, origin, rubric) for file, origin in files.items()}
+    # "hw (2)" follows "hw (1)", but "part-2" need not follow "final".
+    names = {
+        tuple(name.casefold() for name, _ in _bare(file, files[file]))
+        for file, rank in ranks.items()
+        if rank.is_gradable and rank[:3] == max(ranks.values())[:3]
+    }
+    if len(names) > 1:
+        ranks = {file: rank._replace(counters=()) for file, rank in ranks.items()}
+    *rest, chosen = sorted(files, key=ranks.__getitem__)
+    best = ranks[chosen]
+
+    def is_later(file: File) -> bool:
+        return ranks[file].is_notebook and ranks[file].platform_order > best.platform_order
+
+    def is_rival(file: File) -> bool:
+        """Whether only a guess, or a missing date, put it behind."""
+        rank = ranks[file]
+        is_dated = bool(rank.platform_order) and rank.platform_order != best.platform_order
+        is_behind = is_dated or rank.counters != best.counters
+        return rank.is_gradable and file.notebook != chosen.notebook and not is_behind
+
+    notebooks = [file for file in rest if ranks[file].is_notebook] or rest
+    left = ", ".join(map(str, notebooks[-5:])) + (" and more" if len(notebooks) > 5 else "")
+    if later := next(filter(is_later, reversed(rest)), None):
+        return chosen, f"The later attempt {later} was left. {problem_with(later, rubric)}", False
+    if any(map(is_rival, rest)):
+        note = f"No date or counter tells the latest notebook: took the fullest, and left {left}."
+        return chosen, note, False
+    return (
+        chosen,
+        f"Several files: took the latest notebook, and left {left}." if rest else "",
+        True,
+    )

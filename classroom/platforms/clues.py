@@ -1,0 +1,107 @@
+"""Whom on the class list a piece of text names."""
+
+from __future__ import annotations
+
+import collections
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from classroom.kit.identity import normalise
+from classroom.platforms.roster import Student
+
+_EXTENSION = re.compile(r"(\.(ipynb|zip|json|txt|pdf|py|html|docx?))+$", re.IGNORECASE)
+#: A browser marks a second download with " (1)", and Canvas a second upload with "-1".
+_COUNTER = re.compile(r"(?:\.ipynb)? ?\((\d{1,2})\)$|(?<=.)-(\d{1,2})$")
+#: Words that are in file names for other reasons: short numbers, dates, "v2", "hw1".
+_COMMONPLACE = re.compile(
+    r"\d{1,4}|20[23]\d(0\d|1[0-2])([0-2]\d|3[01])|\D\D?|(a|q|v|hw|ex|lab|copy)\d\d?", re.IGNORECASE
+)
+
+
+def stem(part: str) -> str:
+    """A file's or folder's name without its extension, or a browser's counter."""
+    bare = _EXTENSION.sub("", part)
+    return re.sub(r"(\.ipynb)? ?\(\d{1,2}\)$", "", bare) or part
+
+
+def counted(part: str) -> tuple[str, int]:
+    """A name without its counter, and that counter or 0."""
+    bare = _EXTENSION.sub("", part)
+    found = _COUNTER.search(bare)
+    return (bare[: found.start()], int(found[1] or found[2])) if found else (bare, 0)
+
+
+def words(text: str) -> list[str]:
+    """The runs of letters and digits, without case or accents."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def shares_a_word(name: str, student: Student) -> bool:
+    """Whether a word of the student's name is in `name`, which may be run together."""
+    return any(len(word) > 1 and word in normalise(name) for word in words(student.name))
+
+
+def is_same_but_longer(name: str, student: Student) -> bool:
+    """Whether one name has all of the other's words, as with a middle name."""
+    ours, theirs = set(words(student.name)), set(words(name))
+    has_ours = len(ours) > 1 and all(word in normalise(name) for word in ours)
+    return has_ours or (len(theirs) > 1 and theirs <= ours)
+
+
+class Clues:
+    """An index of students by their IDs and names. Each method gives all whom a text fits."""
+
+    def __init__(self, students: Iterable[Student]) -> None:
+        self._ids: dict[str, set[Student]] = collections.defaultdict(set)
+        self._names: dict[str, set[Student]] = collections.defaultdict(set)
+        for student in students:
+            for one in student.ids:
+                self._ids[normalise(one)].add(student)
+            # Platforms put either the first name or the last name first.
+            name = words(student.name)
+            for turn in range(len(name)):
+                self._names[normalise("".join(name[turn:] + name[:turn]))].add(student)
+
+    def with_id(self, text: str) -> set[Student]:
+        """Those with this student ID; failing that, with this username or email address."""
+        found = self._ids.get(normalise(text), set())
+        return {s for s in found if normalise(s.number) == normalise(text)} or set(found)
+
+    def with_name(self, text: str) -> set[Student]:
+        return set(self._names.get(normalise(text), ()))
+
+    def ids_within(self, text: str, typed: str = "") -> set[Student]:
+        """Those whose ID is a part of the text. A commonplace word counts only if `typed` too."""
+        parts = words(text)
+        found = set()
+        for word in {*parts, *re.findall(r"\d{5,}", text)}:
+            if not _COMMONPLACE.fullmatch(word) or normalise(word) == normalise(typed):
+                found |= self.with_id(word)
+        for run in _runs(parts):  # an ID with punctuation, such as S-123
+            with_id = self.with_id("".join(run)) if len(run) > 1 else set()
+            found |= {student for student in with_id if run in map(words, student.ids)}
+        return found
+
+    def names_within(self, text: str) -> set[Student]:
+        """Those whose full name is a part of the text, and not only of another's name."""
+        found = {s for run in _runs(words(text)) for s in self.with_name("".join(run))}
+        names = {student: set(words(student.name)) for student in found}
+        return {
+            student
+            for student, name in names.items()
+            if len(name) > 1 and not any(name < other for other in names.values())
+        }
+
+    def named_by(self, part: str, typed: str = "") -> set[Student]:
+        """Those whom a file's or folder's name fits, as a whole or else in part."""
+        label = stem(part)
+        if whole := self.with_id(label) or self.with_name(label):
+            return whole
+        ids, names = self.ids_within(label, typed), self.names_within(label)
+        return ids if len(ids) == 1 and ids <= names else ids | names
+
+
+def _runs(parts: list[str]) -> list[list[str]]:
+    return [parts[start:end] for end in range(len(parts) + 1) for start in range(end)]

@@ -1,0 +1,144 @@
+"""Whose is a file? Where the evidence conflicts or is missing, it is nobody's.
+
+A platform's word outweighs a name that a student chose. The ID typed in a notebook can confirm or
+contradict either, but never assigns a file by itself.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+
+from classroom.kit.identity import normalise
+from classroom.platforms.clues import Clues, is_same_but_longer, shares_a_word, stem
+from classroom.platforms.patterns import Origin
+from classroom.platforms.roster import Roster, Student
+
+
+@dataclasses.dataclass(frozen=True)
+class Verdict:
+    """A file's owner, with any doubt as the `reason`; or no owner, and the reason for that.
+
+    With no owner, `suspects` are those whose file it may be. If there are none, it is a stranger's.
+    """
+
+    owner: Student | None = None
+    reason: str = ""
+    suspects: frozenset[Student] = frozenset()
+
+
+def listed(students: Iterable[Student]) -> str:
+    return " and ".join(sorted(map(str, students)))
+
+
+def unassigned(reason: str, *suspects: set[Student]) -> Verdict:
+    return Verdict(None, reason, frozenset().union(*suspects))
+
+
+class Owners:
+    """Finds owners on one class list."""
+
+    def __init__(self, roster: Roster) -> None:
+        self.roster = roster
+        self.clues = Clues(roster.students)
+
+    def _by_key(self, origin: Origin) -> set[Student] | None:
+        """Those with the platform's key for the uploader. None if the list has no such keys."""
+        students = self.roster.students
+        if origin.platform == self.roster.platform and any(s.account for s in students):
+            return {s for s in students if origin.account and s.account == origin.account}
+        if origin.platform == "Blackboard" and any(s.username for s in students):
+            return {s for s in students if s.username.casefold() == origin.who.casefold()}
+        return {s for one in origin.ids for s in self.clues.with_id(one)} or None
+
+    def _called(self, name: str) -> set[Student]:
+        """Those whom a platform's name for someone fits. Brightspace may put an ID in it."""
+        clues, fields = self.clues, [name, *name.split(" - ")]
+        with_id = {s for field in fields for s in clues.with_id(field)}
+        with_name = {s for field in fields for s in clues.with_name(field)}
+        return with_id & with_name or with_id | with_name
+
+    def _by_name(self, origin: Origin, in_name: set[Student], typed: set[Student]) -> set[Student]:
+        """Those with the uploader's name; or with a like name, if an ID bears that out."""
+        if found := self._called(origin.name):
+            return found
+        name = origin.name or "".join(origin.ids)
+        return (
+            {s for s in in_name | typed if is_same_but_longer(name, s)}
+            | {s for s in in_name & typed if shares_a_word(name, s)}
+            | {s for s in in_name if not (name and s.name)}
+        )
+
+    def of_upload(self, origin: Origin, typed_id: str) -> Verdict:
+        """The owner of a file that a platform named."""
+        clues, platform, name = self.clues, origin.platform, origin.name
+        typed = clues.with_id(typed_id)
+        in_name = {s for part in origin.own for s in clues.ids_within(part, typed_id)}
+        found, doubt = self._by_key(origin), ""
+        if found is None:
+            found = self._by_name(origin, in_name, typed)
+            if len(found) > 1:
+                found = found & in_name or found & typed or found
+            if name and not self._called(name):
+                doubt = f"{platform} gives the name {name!r}, so an ID decided whose it is."
+        elif len(found) == 1 and name and (student := min(found, key=str)).name:
+            others = clues.with_name(name)
+            if student not in others and (others or not shares_a_word(name, student)):
+                reason = f"{platform}'s key for it is that of {student}, but the name is {name!r}."
+                return unassigned(reason, found, others)
+        if len(found) > 1:
+            return unassigned(f"It fits several students: {listed(found)}.", found)
+        if not found:
+            hints = in_name | typed | clues.with_name(name)
+            reason = f"{platform} gives it to {origin.who or 'no one'!r}, who is not on the roster"
+            return unassigned(
+                reason + (f", but it names {listed(hints)}." if hints else "."), hints
+            )
+
+        (owner,) = found
+        in_name |= {s for part in origin.own for s in clues.names_within(part)}
+        if in_name and owner not in in_name:
+            doubt = f"{platform} gives it to {owner}, but its own name fits {listed(in_name)}."
+            if owner not in typed:
+                return unassigned(doubt, found, in_name)
+        return Verdict(owner, doubt if owner.name or in_name - found else "")
+
+    def of_plain(self, parts: Sequence[str], typed_id: str) -> Verdict:
+        """The owner of a file that a person named. The outermost name that fits anyone leads."""
+        clues = self.clues
+        typed = clues.with_id(typed_id)
+        fits = [clues.named_by(part, typed_id) for part in parts]
+        if not fits[0]:  # in a stranger's folder, 1.ipynb is not student 1's
+            sure = [clues.ids_within(p, typed_id) | clues.names_within(p) for p in parts]
+            fits = [fit & certain for fit, certain in zip(fits, sure, strict=True)]
+        # A folder may bear a teacher's name.
+        fits = [f for f in fits if any(not s.left_out for s in f)] or list(filter(None, fits))
+        if not fits:
+            if typed:
+                reason = f"Its name fits no one, though the ID typed is that of {listed(typed)}."
+                return unassigned(reason, typed)
+            return unassigned("This file name is not on the roster; it was taken as the ID.")
+
+        found, everyone, doubt = set.intersection(*fits), set.union(*fits), ""
+        if not found:
+            doubt = f"Its path fits several students: {listed(everyone)}."
+            found = fits[0] & typed
+        elif len(found) > 1 and len({normalise(s.name) or s.id for s in found}) == 1:
+            found = found & typed or found  # namesakes
+        if len(found) != 1:
+            return unassigned(f"Its name fits several students: {listed(everyone)}.", everyone)
+
+        (owner,) = found
+        if typed_id and owner.number and owner not in typed and not self._is_certain(parts, owner):
+            reason = f"Its name suggests {owner}, but the ID typed in it is {typed_id!r}."
+            return unassigned(reason, found, typed)
+        return Verdict(owner, doubt)
+
+    def _is_certain(self, parts: Sequence[str], owner: Student) -> bool:
+        """Whether a path holds the owner's ID, or a name that is theirs and nothing more."""
+        clues = self.clues
+        return any(
+            owner
+            in clues.with_id(stem(part)) | clues.with_name(stem(part)) | clues.ids_within(part)
+            for part in parts
+        )

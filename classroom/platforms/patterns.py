@@ -1,0 +1,150 @@
+"""What each platform says in the names that it gives to downloaded files."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import re
+from collections.abc import Sequence
+
+from classroom.platforms.download import File
+
+_MOODLE = re.compile(r"(?P<name>.*?)_(?P<account>\d+)_assignsubmission_[a-z]+_?(?P<own>.*)")
+_BLACKBOARD = re.compile(
+    r"(?P<head>.+?_.+?)_attempt_(?P<date>\d{4}(-\d\d){5})(\.txt|_(?P<own>.+))?"
+)
+_BRIGHTSPACE = re.compile(
+    r"(?P<account>\d+)-\d+ ?- (?P<name>.+?) ?- "
+    r"(?P<date>(?:(?! - ).)*\b20\d\d\b(?:(?! - ).)*\d(?:(?! - ).)*?)(?: - (?P<own>.*)|\.zip)?"
+)
+_CANVAS = re.compile(
+    r"(?:(?P<name>[^\sA-Z]*?)_)??(?P<late>(?:LATE|late)_)?(?:(?P<account>\d+)|anon_[A-Za-z0-9]{5})_"
+    r"(?:(?P<upload>\d+)_(?P<own>.+)|(?:text|link)\.html)"
+)
+_GRADESCOPE = re.compile(r"submission_\d+")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_RECORDS = ("index.html", "submission_metadata.yml")
+
+
+@dataclasses.dataclass(frozen=True)
+class Origin:
+    """Who uploaded a file, by the platform's word.
+
+    Attributes:
+        platform: The platform's name.
+        name: The uploader's name, as the platform spells it; "" if it is hidden.
+        account: The platform's own number for them. It is no student ID.
+        ids: Their username, student ID or email address, where the platform gives one.
+        order: Greater for a later attempt; empty if the platform does not say.
+        late: Whether the platform marks it late.
+        own: The rest of the file's path, which the student chose.
+    """
+
+    platform: str
+    name: str = ""
+    account: str = ""
+    ids: tuple[str, ...] = ()
+    order: tuple[int, ...] = ()
+    late: bool = False
+    own: tuple[str, ...] = ()
+
+    @property
+    def who(self) -> str:
+        return self.ids[0] if self.ids else "_".join(filter(None, [self.name, self.account]))
+
+
+def _numbers(text: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", text)))
+
+
+def _brightspace_time(text: str) -> tuple[int, ...]:
+    """From "Oct 2, 2026 914 PM", "2 October 2026 2114" or "2026-10-02 21_14"; else empty."""
+    clock = re.search(r"(?i) (\d{1,2})[:_.]?(\d\d)\s?(?:([ap])\.?m\.?)?$", text)
+    if not clock:
+        return ()
+    hour, date = int(clock[1]), text[: clock.start()].lower()
+    if clock[3]:
+        hour = hour % 12 + 12 * (clock[3].lower() == "p")
+    numbers = _numbers(date)
+    if month := next((n for n, name in enumerate(_MONTHS, 1) if name in date), None):
+        numbers = (max(numbers), month, min(numbers)) if len(numbers) == 2 else ()
+    is_dated = len(numbers) == 3 and numbers[0] > 2000  # 02-10-2026 could be either month
+    return (*numbers, hour, int(clock[2])) if is_dated else ()
+
+
+def _text(file: File) -> str:
+    return file.location.read_text("utf-8-sig", errors="replace") if file.location else ""
+
+
+def _receipts(files: Sequence[File]) -> dict[str, tuple[str, str]]:
+    """The name and username in each of Blackboard's receipts, by the start of its file's name."""
+    receipts = {}
+    for file in filter(_is_receipt, files):
+        if found := re.match(r"[^:\n]+: *(.+) \((\S+)\)", _text(file)):
+            receipts[file.parts[-1].partition("_attempt_")[0]] = found[1], found[2]
+    return receipts
+
+
+def _is_receipt(file: File) -> bool:
+    found = _BLACKBOARD.fullmatch(file.parts[-1])
+    return bool(found and not found["own"])
+
+
+def _submitters(files: Sequence[File]) -> dict[str, Origin]:
+    """Who made each submission of a Gradescope export, by the name of its folder."""
+    import yaml
+
+    origins = {}
+    for file in files:
+        if file.parts[-1] == "submission_metadata.yml" and not any(
+            map(_GRADESCOPE.fullmatch, file.parts)  # a student's own file of that name
+        ):
+            with contextlib.suppress(yaml.YAMLError, AttributeError, LookupError, TypeError):
+                for folder, record in yaml.load(_text(file), yaml.BaseLoader).items():
+                    people = record[":submitters"]
+                    ids = (person.get(key) for person in people for key in (":sid", ":email"))
+                    name = " and ".join(person[":name"] for person in people)
+                    origins[folder] = Origin("Gradescope", name, ids=tuple(filter(None, ids)))
+    return origins
+
+
+def _username(head: str, usernames: Sequence[str]) -> str:
+    """The end of TITLE_USERNAME. Both may hold underscores, so known usernames are tried first."""
+    known = [name for name in usernames if head.casefold().endswith(f"_{name.casefold()}")]
+    is_preview = head.lower().endswith("_previewuser")
+    return max(known, key=len, default="_".join(head.split("_")[-1 - is_preview :]))
+
+
+def read_origins(files: Sequence[File], usernames: Sequence[str]) -> dict[File, Origin | None]:
+    """Each file's origin, if a platform named it. The platforms' own records are dropped."""
+    receipts, submitters = _receipts(files), _submitters(files)
+
+    def origin_of(part: str, rest: tuple[str, ...]) -> Origin | None:
+        if found := _MOODLE.fullmatch(part):
+            name = "" if found["name"] == "Participant" else found["name"]
+            origin = Origin("Moodle", name, found["account"])
+        elif found := _BLACKBOARD.fullmatch(part):
+            name, username = receipts.get(found["head"], ("", _username(found["head"], usernames)))
+            origin = Origin("Blackboard", name, ids=(username,), order=_numbers(found["date"]))
+        elif found := _BRIGHTSPACE.fullmatch(part):
+            order = _brightspace_time(found["date"])
+            origin = Origin("Brightspace", found["name"], found["account"], order=order)
+        elif (found := _CANVAS.fullmatch(part)) and (found["name"] or not found["account"]):
+            name, account = (found["name"], found["account"]) if found["account"] else ("", "")
+            order, late = _numbers(found["upload"] or ""), bool(found["late"])
+            origin = Origin("Canvas", name, account, order=order, late=late)
+        elif _GRADESCOPE.fullmatch(part) and rest:
+            unknown = Origin("Gradescope", account=part) if submitters else None
+            known = submitters.get(part, unknown)
+            return known and dataclasses.replace(known, own=rest)
+        else:
+            return None
+        return dataclasses.replace(origin, own=tuple(filter(None, [found["own"], *rest])))
+
+    origins = {}
+    for file in files:
+        found = (origin_of(part, file.parts[n + 1 :]) for n, part in enumerate(file.parts))
+        origin = next(filter(None, found), None)
+        if not (_is_receipt(file) or (file.parts[-1] in _RECORDS and not origin)):
+            origins[file] = origin
+    return origins
