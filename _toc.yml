@@ -49,6 +49,8 @@ parts:
     chapters:
       - file: book/classroom/assignments
       - file: book/classroom/instructors
+      - file: book/classroom/grading
+      - file: book/classroom/rubrics
   - caption: Reference
     numbered: 1
     chapters:
