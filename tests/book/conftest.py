@@ -51,7 +51,8 @@ def write_chapter(tmp_path, package, monkeypatch):
         encoding="utf-8",
     )
     monkeypatch.setattr(project, "ROOT", tmp_path)
-    monkeypatch.delenv("FOGMR_REPOSITORY", raising=False)
+    for variable in ("FOGMR_REPOSITORY", "FOGMR_SITE_URL", "FOGMR_PYODIDE"):
+        monkeypatch.delenv(variable, raising=False)
 
     def write(text):
         (tmp_path / "book/trial.md").write_text(FRONT_MATTER + text, encoding="utf-8")

@@ -26,6 +26,18 @@ $$
 a &= b \\ &= c \tag{3}
 $$
 """
+FIGURE = """
+```{code-cell} ipython3
+---
+mystnb: {figure: {name: f, caption: C}, image: {alt: A}}
+fogmr: {data: none}
+---
+import matplotlib.pyplot as plt
+print(end="")
+plt.plot([1, 2])
+plt.show()
+```
+"""
 
 
 @pytest.fixture
@@ -70,6 +82,10 @@ def test_plain_jupyter_book_runs_once_is_never_stale_and_fails_on_a_warning(pyth
 
 
 def test_an_address_brings_the_buttons_and_the_install_cell(python, tmp_path):
+    git = ["git", "-C", tmp_path, "-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    subprocess.run([*git, "init", "-q"], check=True)
+    subprocess.run([*git, "commit", "-qm.", "--allow-empty", "--no-gpg-sign"], check=True)
+    commit = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
     done = python("-m", "book._tooling", "build", FOGMR_REPOSITORY="https://github.com/O/R.git")
     assert done.returncode == 0, done.stderr
     site = tmp_path / "_build/html"
@@ -79,16 +95,45 @@ def test_an_address_brings_the_buttons_and_the_install_cell(python, tmp_path):
     )
     assert "https://mybinder.org/v2/gh/O/R/gh-pages?labpath=notebooks/trial.ipynb" in page
     assert 'href="https://github.com/O/R"' in page
-    assert "%pip install --quiet git+https://github.com/O/R" in notebook
+    assert f"%pip install --quiet git+https://github.com/O/R@{commit}" in notebook
+    assert read(site / "requirements.txt") == f"git+https://github.com/O/R@{commit}\n"
     assert "(https://o.github.io/R/book/index.html)" in notebook
     assert "Convex Optimization" in notebook
     assert read(tmp_path / "log") == "ran\n"
 
 
-def test_a_bad_address_is_refused(monkeypatch):
-    monkeypatch.setenv("FOGMR_REPOSITORY", "owner/name")
+@pytest.mark.parametrize("variable", ["FOGMR_REPOSITORY", "FOGMR_SITE_URL"])
+def test_a_bad_address_is_refused(monkeypatch, variable):
+    monkeypatch.setenv("FOGMR_SITE_URL", "")
+    monkeypatch.setenv(variable, "owner/name")
     with pytest.raises(project.BookError, match="must look like"):
-        project.repository()
+        project.site_address()
+
+
+def test_no_personal_setting_changes_a_build(python, write_chapter, tmp_path):
+    write_chapter(FIGURE)
+    home = tmp_path / "home"
+    (home / "matplotlib/stylelib").mkdir(parents=True)
+    for name, text in {
+        "matplotlib/matplotlibrc": "text.usetex: True\nfont.family: Absent\nlines.linewidth: 9",
+        "matplotlib/stylelib/mine.mplstyle": "no.such.key: 1",
+        "startup.py": "print = None",
+    }.items():
+        (home / name).write_text(text, encoding="utf-8")
+    personal = {
+        "XDG_CONFIG_HOME": str(home),
+        "MPLCONFIGDIR": str(home / "matplotlib"),
+        "MATPLOTLIBRC": str(home / "matplotlib/matplotlibrc"),
+        "MPLBACKEND": "absent",
+        "PYTHONSTARTUP": str(home / "startup.py"),
+    }
+    notebooks = []
+    for variables in ({}, personal):
+        shutil.rmtree(tmp_path / "_build/executed", ignore_errors=True)
+        done = python("-m", "book._tooling", "preview", "book/trial.md", **variables)
+        assert done.returncode == 0, done.stderr
+        notebooks.append(read(tmp_path / "_build/preview/html/notebooks/trial.ipynb"))
+    assert notebooks[0] == notebooks[1]
 
 
 @pytest.mark.skipif(not shutil.which("xelatex"), reason="XeLaTeX is not installed")
@@ -123,6 +168,8 @@ def test_the_server_is_on_loopback_and_says_when_its_port_is_taken(tmp_path):
         (["run", "book/index.md"], "is not a notebook"),
         (["serve", "--out", "."], "build it first"),
         (["preview", "book/index.md", "--out", "mine"], "is not a build of the book"),
+        (["lite", "--out", "mine"], "is not a browser edition"),
+        (["lite", "--files", "mine"], "is not a folder with notebooks"),
     ],
 )
 def test_bad_commands(write_chapter, tmp_path, monkeypatch, capsys, arguments, message):

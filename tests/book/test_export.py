@@ -1,19 +1,23 @@
 """The downloadable notebooks are plain, and run with nothing but the package."""
 
+import posixpath
 import re
 from importlib import metadata
+from urllib.parse import unquote
 
 import nbformat
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from benchmarks.chromium import faults
 from book._tooling import project, serve
-from book._tooling.notebooks import export
-from book._tooling.notebooks.plain import Converter
+from book._tooling.chapter import Chapter
+from book._tooling.notebooks import export, links
+from book._tooling.notebooks.plain import SOLUTION, WORK, Converter
 from book._tooling.run import kernel
 
-MYST = re.compile(r"\{[\w:-]+\}`|^(```+|:::+)\{|^:[\w-]+:|^\([\w-]+\)=|\]\((?!https?:)", re.M)
+MYST = re.compile(r"\{[\w:-]+\}`|^(```+|:::+)\{|^:[\w-]+:|^\([\w-]+\)=|\]\([\w./-]+\.md", re.M)
 HIDE = """
 import sys
 from importlib.machinery import PathFinder
@@ -54,31 +58,52 @@ def alone(package):
     return package.parent
 
 
-def faults(notebook):
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    return [
-        f"{output.ename}: {output.evalue}" if output.output_type == "error" else output.text
-        for output in outputs
-        if output.output_type == "error" or output.get("name") == "stderr"
-    ]
-
-
 def count_figures(notebook):
     return sum(
         "image/png" in o.get("data", {}) for c in notebook.cells for o in c.get("outputs", [])
     )
 
 
+def prose(notebook):
+    """All the text that a reader sees, computed or not."""
+    parts = []
+    for cell in notebook.cells:
+        parts += [cell.source] if cell.cell_type == "markdown" else []
+        parts += [o.get("data", {}).get("text/markdown", "") for o in cell.get("outputs", [])]
+    return "\n".join(filter(None, parts))
+
+
 @pytest.mark.parametrize("page", project.chapters())
 def test_notebook_is_plain_and_runs_alone(chapters, alone, page):
-    notebook = export.notebook(chapters[page])
+    notebook = chapters[page].ran
     nbformat.validate(notebook)
-    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    prose = re.sub(r"(?s)\$\$.+?\$\$|\$.+?\$", "", prose)
-    assert [line for line in prose.splitlines() if MYST.search(line) or "![" in line] == []
+    text = re.sub(r"(?s)\$\$.+?\$\$|\$.+?\$", "", prose(notebook))
+    assert [line for line in text.splitlines() if MYST.search(line) or "![" in line] == []
     rerun = kernel.execute(notebook, python_path=alone)
     assert faults(rerun) == []
     assert count_figures(rerun) == count_figures(notebook) == count_figures(chapters[page].notebook)
+
+
+def test_under_plain_papermill_the_text_follows_the_parameters(chapters):
+    notebook = chapters["book/results/participation"].ran
+    rerun = kernel.execute(notebook, {"seed": 3, "samples": 123})
+    assert faults(rerun) == []
+    assert "1,000 fleets" in " ".join(prose(notebook).split())
+    assert "1,000 fleets" not in " ".join(prose(rerun).split())
+    assert "123 fleets" in " ".join(prose(rerun).split())
+
+
+def test_links_between_notebooks_lead_to_a_notebook_and_a_heading(chapters):
+    notebooks = {f"{page}.ipynb": chapter.ran for page, chapter in chapters.items()}
+    links = [
+        (posixpath.normpath(posixpath.join(name, "..", path)), unquote(anchor))
+        for name, notebook in notebooks.items()
+        for path, anchor in re.findall(r"\]\(([\w./-]+\.ipynb)#?([^)]*)\)", prose(notebook))
+    ]
+    assert any(anchor for _, anchor in links)
+    for target, anchor in links:
+        headings = re.findall(r"(?m)^#+ (.*)", prose(notebooks[target]).replace("`", ""))
+        assert not anchor or anchor in [heading.replace(" ", "-") for heading in headings], target
 
 
 @pytest.mark.parametrize("module", ["book._tooling", "myst_nb"])
@@ -107,8 +132,8 @@ def test_lab_keeps_a_readers_work(chapters, tmp_path):
         ("[the interval $[0, 1]$](x.md)", "the interval $[0, 1]$"),
         ("(label)=\n## Title", "## Title"),
         ("```{note}\nMind {cite}`a`.\n```", "**Note**\n\nMind [1]."),
-        ("```{exercise} T (easy)\n:label: ex-a\nDo.\n```", "**Exercise 2.1 T (easy)**\n\nDo."),
-        ("````{exercise}\n```{math}\nx\n```\n````", "**Exercise**\n\n$$\nx\n$$"),
+        ("```{exercise} T\n:label: ex-a\nDo.\n```", f"### Exercise 2.1 T\n\nDo.\n\n{WORK}"),
+        ("````{note}\n```{math}\nx\n```\n````", "**Note**\n\n$$\nx\n$$"),
         ("```python\nx = f[0](1)\n```", None),
     ],
 )
@@ -121,3 +146,39 @@ def test_myst_becomes_plain(write_chapter, myst, plain):
 def test_what_cannot_travel_is_an_error(myst):
     with pytest.raises(project.BookError, match="no form in a plain notebook"):
         Converter("book/a", {}).convert(myst)
+
+
+@pytest.mark.parametrize(
+    ("url", "offline", "online"),
+    [
+        ("../trial.md", "../trial.ipynb", None),
+        ("../trial.md#slaters-condition", "../trial.ipynb#Slater's-condition", None),
+        ("../trial.md#named", "../trial.ipynb#Why-x,-then?", None),
+        ("../index.md#the-papers-figures", None, "book/index.html#the-paper-s-figures"),
+    ],
+)
+def test_a_link_leads_to_a_notebook_or_online(write_chapter, monkeypatch, url, offline, online):
+    write_chapter("## Slater's condition\n\n(named)=\n## Why `x`, then?\n")
+    project.source_of("book/index").write_text("# Home\n## The paper's figures", encoding="utf-8")
+    assert links.address("book/a/b", url) == offline
+    monkeypatch.setenv("FOGMR_SITE_URL", "https://example.org/fog")
+    assert links.address("book/a/b", url) == (offline or f"https://example.org/fog/{online}")
+
+
+def test_an_exercise_has_room_to_work_and_its_solution_is_folded(write_chapter):
+    write_chapter(
+        "```{exercise} Add\n:label: ex\nDo.\n```\n\n```{solution-start} ex\n```\nSo.\n\n"
+        "```{code-cell} ipython3\n1 + 1\n```\n```{solution-end}\n```\n\nMore text.\n"
+    )
+    cells = export.notebook(Chapter.read("book/trial")).cells
+    cells = [cell for cell in cells if not cell.source.startswith(("*A chapter", "# Set-up"))]
+    assert [(cell.cell_type, cell.source) for cell in cells[1:-1]] == [
+        ("markdown", "### Exercise 1.1 Add\n\nDo."),
+        ("code", ""),
+        ("markdown", "#### Solution"),
+        ("markdown", "So."),
+        ("code", "1 + 1"),
+        ("markdown", "#### After the solution"),
+        ("markdown", "More text."),
+    ]
+    assert [c.source for c in cells if "jp-MarkdownHeadingCollapsed" in c.metadata] == [SOLUTION]

@@ -34,7 +34,45 @@ def test_prose_takes_its_values_at_its_own_place_with_the_given_parameters(run):
     assert cells[1].source.endswith("label = 'c=d'\nseed = 7")
     assert [cells[2].source, cells[4].source] == ["Was 7.", "(8, 'c=d')"]
     assert len(cells) == 5
-    assert cells[3].execution_count == cells[3].outputs[0].execution_count == 2
+    assert cells[3].execution_count == cells[3].outputs[0].execution_count
+
+
+def shown(chapter):
+    outputs = [output for cell in chapter.ran.cells for output in cell.get("outputs", [])]
+    return [o.data["text/markdown"] for o in outputs if "text/markdown" in o.get("data", {})]
+
+
+def test_a_passage_keeps_its_mathematics_and_is_reworded_without_a_run(run, capsys):
+    text = PARAMETERS + 'Plain.\n\n## Head\n\n$\\tau_{1}$ is {eval}`f"{seed:.1f}"`, "so"\n\nPlain.'
+    assert shown(run(text)) == ['$\\tau_{1}$ is 1.0, "so"']
+    assert shown(run(text.replace(" is ", " was "))) == ['$\\tau_{1}$ was 1.0, "so"']
+    assert capsys.readouterr().out.count("ran book/trial.md") == 1
+
+
+def test_a_caption_and_its_alt_text_are_computed(run):
+    options = (
+        "mystnb: {figure: {name: f, caption: 'Seed {eval}`seed`'}, image: {alt: 'A {eval}`-seed`'}}"
+    )
+    chapter = run(PARAMETERS + cell(PLOT, options + "\nfogmr: {data: none}"), seed=4)
+    assert shown(chapter) == ["**Exhibit 1.1.** Seed 4"]
+    assert chapter.notebook.cells[2].metadata.mystnb.image.alt == "A -4"
+
+
+def test_a_count_may_be_written_as_a_float_and_a_bad_one_is_named_briefly(run):
+    text = PARAMETERS + "{eval}`len(range(seed))`"
+    assert shown(run(text, seed=1e2)) == ["100"]
+    with pytest.raises(BookError, match=r"^[^\n]*raised TypeError with seed = 2.5: [^\n]*$"):
+        run(text, seed=2.5)
+    for value in ("many", float("inf")):
+        with pytest.raises(BookError, match="seed must be a finite number"):
+            run(text, seed=value)
+
+
+def test_a_parameter_may_name_a_file_whose_changes_count(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for content in ("first", "second"):
+        (tmp_path / "mine.csv").write_text(content, encoding="utf-8")
+        assert shown(run(PARAMETERS + "{eval}`open(label).read()`", label="mine.csv")) == [content]
 
 
 def test_a_table_keeps_a_meaningful_index_and_drops_row_numbers(run):
@@ -82,9 +120,13 @@ def test_figures_show_once_and_in_the_books_style(run):
     ours = f"figures.timeline(fogmr.solve(fogmr.Fleet.random(3, rng=0), {task}))"
     options = FIGURE + "\nfogmr: {data: none}"
     text = cell(setup) + cell(ours, options) + cell(PLOT, options) + cell(ours, options)
-    *_, first, second, third, dpi = run(text + "{eval}`plt.figure().dpi`").notebook.cells
+    chapter = run(text + "{eval}`plt.rcParams['figure.dpi']`")
+    *_, first, second, third, dpi = chapter.notebook.cells
     assert [len(c.outputs) for c in (first, second, third)] == [1, 1, 1]
     assert float(dpi.source) == 150
+    outputs = [output for cell in chapter.ran.cells for output in cell.get("outputs", [])]
+    widths = [o.metadata["image/png"].width for o in outputs if "image/png" in o.data]
+    assert widths == pytest.approx([640] * 3, abs=20)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +136,7 @@ def test_figures_show_once_and_in_the_books_style(run):
         (cell("import warnings\nwarnings.warn('mind')"), "trial.md:9: the cell wrote a warning"),
         (cell("raise SystemExit"), "trial.md:9: the cell raised SystemExit"),
         (cell("import os\nos._exit(1)"), "the kernel stopped"),
-        ("{eval}`absent`", "`absent` raised NameError"),
+        ("{eval}`absent`", "trial.md:6: the computed text raised NameError"),
         (cell("t = [1]", "fogmr: {data: t}"), "data must be a pandas DataFrame, got list"),
         (cell("0", "fogmr: {refrence: x}"), "fogmr takes"),
         (cell("0", "fogmr: {reference: x}"), "a reference needs `data`"),

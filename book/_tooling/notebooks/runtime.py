@@ -87,6 +87,8 @@ def _copy_release(release: Path, folder: Path) -> None:
     waiting = [name for name in (*KERNEL, *_COMPILED) if name not in _PURE]
     while waiting:
         name = waiting.pop().replace("_", "-")
+        if name not in packages:
+            raise BookError(f"{advice}, but {release} lacks {name}")
         used[name] = packages[name]
         waiting += packages[name]["depends"]
     for package in used.values():

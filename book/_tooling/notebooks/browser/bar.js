@@ -107,7 +107,9 @@
     if (part("run").ariaBusy) return;
     part("run").ariaBusy = "true";
     try {
+      // Running clears the outputs, text included, so first see that Python does start.
       await panel.sessionContext.ready;
+      await panel.sessionContext.session?.kernel?.info;
       await app.commands.execute("notebook:run-all-cells");
     } finally {
       part("run").ariaBusy = null;

@@ -1,0 +1,45 @@
+"""The line under a chapter's title, and the notebook's download button."""
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from benchmarks.chromium import Notebook
+from book._tooling import project
+from book._tooling.chapter import Chapter
+
+PAGE = "book/results/participation"
+
+
+@pytest.mark.parametrize("name", [p for p in project.chapters() if p != project.pages()[0]])
+def test_a_chapter_offers_the_browser_only_if_it_runs_there(site_folder, name):
+    text = (site_folder / f"{name}.html").read_text(encoding="utf-8")
+    line = BeautifulSoup(text, "html.parser").select_one(".launch")
+    if Chapter.read(name).needs_cvxpy:
+        assert "CVXPY" in line.text
+        assert not line.select("a.run")
+    else:
+        assert line.select_one("a.run")["href"].endswith(f"?path={project.notebook_of(name)}")
+        assert (site_folder / "lite/files" / project.notebook_of(name)).is_file()
+        assert " MB" in line.text
+
+
+def test_the_link_opens_the_chapter_and_leads_back(live_page, site):
+    live_page.goto(f"{site}{PAGE}.html")
+    assert all(url.startswith(site) for url in live_page.served)
+    live_page.get_by_role("link", name="Run in your browser").click()
+    assert Notebook(live_page).shown().read().metadata.fogmr.page == PAGE
+    assert live_page.get_attribute("#fogmr-book", "href") == f"{site}{PAGE}.html"
+    assert live_page.get_by_text("The last device is half full").is_hidden()  # A solution.
+
+
+@pytest.mark.parametrize("opened", ["as a file", "from a host"])
+@pytest.mark.parametrize("link", [".launch [download]", ".btn-download-notebook-button"])
+def test_the_notebook_downloads(page, site, site_folder, opened, link):
+    root = site if opened == "from a host" else site_folder.as_uri() + "/"
+    page.goto(f"{root}{PAGE}.html")
+    page.hover(".dropdown-download-buttons")
+    with page.expect_download() as started:
+        page.click(link)
+    assert started.value.suggested_filename == "participation.ipynb"
+    assert nbformat.read(started.value.path(), as_version=4).metadata.fogmr.page == PAGE
