@@ -22,6 +22,8 @@ from playwright.sync_api import Browser, Page, Playwright, Request, Route
 
 CDN = "https://cdn.jsdelivr.net/pyodide/v0.27.7/full/"
 SUB_PATH = "/some/path/"
+#: Milliseconds to wait for the edition to open or Python to start, on a busy machine.
+PATIENCE = 90_000
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _PLACES = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
@@ -135,7 +137,7 @@ class Notebook:
 
     def shown(self) -> Notebook:
         """Wait until the cells are there. Python may still be loading."""
-        self.page.wait_for_selector("#fogmr-download:enabled", timeout=120_000)
+        self.page.wait_for_selector("#fogmr-download:enabled", timeout=PATIENCE)
         return self
 
     def read(self) -> NotebookNode:

@@ -136,7 +136,7 @@ def test_figures_show_once_and_in_the_books_style(run):
         (cell("import warnings\nwarnings.warn('mind')"), "trial.md:9: the cell wrote a warning"),
         (cell("raise SystemExit"), "trial.md:9: the cell raised SystemExit"),
         (cell("import os\nos._exit(1)"), "the kernel stopped"),
-        ("{eval}`absent`", "trial.md:6: the computed text raised NameError"),
+        ("{eval}`absent`", "trial.md:5: the computed text raised NameError"),
         (cell("t = [1]", "fogmr: {data: t}"), "data must be a pandas DataFrame, got list"),
         (cell("0", "fogmr: {refrence: x}"), "fogmr takes"),
         (cell("0", "fogmr: {reference: x}"), "a reference needs `data`"),

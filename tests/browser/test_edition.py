@@ -10,11 +10,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 from benchmarks import chromium
-from benchmarks.chromium import Notebook, faults
+from benchmarks.chromium import PATIENCE, Notebook, faults
 from book._tooling import project
 from book._tooling.notebooks import edition, passages
 
-expect.set_options(timeout=120_000)
 PRELUDE = (project.ROOT / "book/_tooling/notebooks/prelude.py").read_text(encoding="utf-8")
 CELLS = [
     "samples = 1000",
@@ -72,7 +71,9 @@ def wait_until_stored(tab, source):
 def test_a_reader_edits_runs_and_imports_what_they_like(open_notebook, publish, folder):
     notebook = open_notebook("part/trial.ipynb", publish(folder))
     tab = notebook.page
-    expect(tab.locator("#fogmr-status.busy")).to_contain_text("from cdn.jsdelivr.net")
+    expect(tab.locator("#fogmr-status.busy")).to_contain_text(
+        "from cdn.jsdelivr.net", timeout=PATIENCE
+    )
     tab.click(".jp-CodeCell .cm-content")
     tab.keyboard.press("ControlOrMeta+a")
     tab.keyboard.type("samples = 123")
@@ -128,7 +129,7 @@ def test_a_new_edition_is_offered_and_the_readers_copy_is_kept(offline, publish,
     edition.build({"part/trial.ipynb": nbformat.writes(newer).encode()}, copy)
     offline.reload()
     assert notebook.shown().cells()[0].source == "samples = 7"
-    with offline.expect_navigation(timeout=120_000):
+    with offline.expect_navigation():
         offline.click("#fogmr-update")
     assert notebook.shown().cells()[0].source == "samples = 2000"
     with offline.expect_navigation():
@@ -140,19 +141,27 @@ def test_a_link_opens_another_notebook_at_its_heading(offline, publish, folder):
     Notebook.open(offline, publish(folder), "part/trial.ipynb")
     with offline.context.expect_page() as opened:
         offline.get_by_role("link", name="Go on").click()
-    expect(opened.value.get_by_role("heading", name="Slater's condition")).to_be_in_viewport()
+    expect(opened.value.get_by_role("heading", name="Slater's condition")).to_be_in_viewport(
+        timeout=PATIENCE
+    )
 
 
 def test_a_reader_who_cannot_reach_the_cdn_is_told(offline, publish, folder):
     Notebook.open(offline, publish(folder), "part/trial.ipynb")
-    expect(offline.locator("#fogmr-problem")).to_contain_text("from cdn.jsdelivr.net")
-    expect(offline.locator("#fogmr-problem")).to_contain_text("download the notebook")
+    expect(offline.locator("#fogmr-problem")).to_contain_text(
+        "from cdn.jsdelivr.net", timeout=PATIENCE
+    )
+    expect(offline.locator("#fogmr-problem")).to_contain_text(
+        "download the notebook", timeout=PATIENCE
+    )
 
 
 def test_a_reader_whose_download_fails_halfway_is_told(open_notebook, live_page, publish, folder):
     live_page.context.route("**/pyodide.asm.wasm", lambda route: route.abort())
     open_notebook("part/trial.ipynb", publish(folder))
-    expect(live_page.locator("#fogmr-problem")).to_contain_text("Could not load pyodide.asm.wasm")
+    expect(live_page.locator("#fogmr-problem")).to_contain_text(
+        "Could not load pyodide.asm.wasm", timeout=PATIENCE
+    )
     live_page.close()
     live_page.problems.clear()
 
@@ -160,4 +169,4 @@ def test_a_reader_whose_download_fails_halfway_is_told(open_notebook, live_page,
 @pytest.mark.parametrize("entry", ["index.html", "notebooks/index.html"])
 def test_a_reader_who_opened_a_file_is_told(offline, folder, entry):
     offline.goto((folder / entry).as_uri())
-    expect(offline.locator("#fogmr-problem")).to_contain_text("make serve")
+    expect(offline.locator("#fogmr-problem")).to_contain_text("make serve", timeout=PATIENCE)

@@ -24,8 +24,12 @@ USUAL_MB, MOST_MB = 50, 75
 _APPS = ["notebooks", "tree", "edit", "lab"]
 _KERNEL = Path(sys.prefix, "share/jupyter/labextensions/@jupyterlite/pyodide-kernel-extension")
 _SETTINGS = {
-    # Every cell is drawn, so that links to headings and the browser's own search work.
-    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
+    "@jupyterlab/notebook-extension:tracker": {
+        # There is one kernel, whatever a notebook calls it, so there is nothing to ask.
+        "autoStartDefaultKernel": True,
+        # Every cell is drawn, so that links to headings and the browser's own search work.
+        "windowingMode": "none",
+    },
     "@jupyterlab/apputils-extension:themes": {"adaptive-theme": True},
     "@jupyter-notebook/notebook-extension:scroll-output": {"autoScrollOutputs": False},
 }
@@ -95,6 +99,7 @@ def _stamped(name: str, content: bytes) -> bytes:
         notebook["metadata"]["fogmr_edition"] = {"path": name, "digest": digest.hexdigest()[:16]}
     except (ValueError, LookupError, TypeError, AttributeError, nbformat.ValidationError):
         raise BookError(f"{name} is not a notebook") from None
+    notebook.metadata.kernelspec = {"name": "python", "display_name": "Python (Pyodide)"}
     return json.dumps(notebook).encode()
 
 

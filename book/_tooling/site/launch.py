@@ -101,5 +101,5 @@ def _assignments(app: Sphinx) -> dict[str, bytes]:
         return {}
     import classroom
 
-    notebooks = getattr(classroom, "browser_notebooks", dict)()
+    notebooks = classroom.browser_notebooks()
     return {f"assignments/{name}": text.encode() for name, text in notebooks.items()}
