@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import functools
-import operator
-from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fogmr._arguments import Array
-
-T = TypeVar("T")
 
 #: The devices that one NumPy call works on, so that its arrays stay in the processor's cache.
 CHUNK_DEVICES = 100_000
@@ -39,25 +35,13 @@ row_min = functools.partial(_by_row, np.minimum)
 row_max = functools.partial(_by_row, np.maximum)
 
 
-def _each_array(record: Any, change: Any) -> Any:
-    if isinstance(record, tuple):
-        return type(record)(*[_each_array(field, change) for field in record])
-    return change(record) if isinstance(record, np.ndarray) else record
-
-
-def _arrays(record: Any) -> Iterator[Array]:
-    if isinstance(record, tuple):
-        for field in record:
-            yield from _arrays(field)
-    elif record is not None:
-        yield record
-
-
 class Rows:
     """The instances where a mask holds, so that costly work is done for those alone.
 
     It is false if there are none. Its methods take an array, or a named tuple of arrays.
     """
+
+    axis: int | None = 0
 
     def __init__(self, mask: NDArray[np.bool_]) -> None:
         self.index = mask.ravel().nonzero()[0]
@@ -65,23 +49,25 @@ class Rows:
     def __bool__(self) -> bool:
         return self.index.size > 0
 
-    def of(self, whole: T) -> T:
-        return _each_array(whole, lambda array: array.take(self.index, axis=0))
+    def of(self, whole: Any) -> Any:
+        if isinstance(whole, np.ndarray):
+            return whole.take(self.index, self.axis)
+        return type(whole)(*map(self.of, whole)) if isinstance(whole, tuple) else whole
 
-    def put(self, whole: T, part: T) -> None:
-        for array, values in zip(_arrays(whole), _arrays(part), strict=True):
-            array[self.index] = values
+    def put(self, whole: Any, part: Any) -> None:
+        if isinstance(whole, tuple):
+            for field, values in zip(whole, part, strict=True):
+                self.put(field, values)
+        elif self.axis is None:
+            whole.put(self.index, part)
+        elif whole is not None:
+            whole[self.index] = part
 
 
 class Devices(Rows):
     """Likewise the single devices where a mask holds, from all instances in one flat list."""
 
-    def of(self, whole: T) -> T:
-        return _each_array(whole, lambda array: array.take(self.index))
-
-    def put(self, whole: T, part: T) -> None:
-        for array, values in zip(_arrays(whole), _arrays(part), strict=True):
-            array.put(self.index, values)
+    axis = None
 
 
 def in_pieces(method: Any) -> Any:
@@ -93,9 +79,10 @@ def in_pieces(method: Any) -> Any:
             return method(record, values)
         for start in range(0, values.shape[1], CHUNK_DEVICES):
             piece = np.s_[:, start : start + CHUNK_DEVICES]
-            part = method(_each_array(record, operator.itemgetter(piece)), values[piece])
+            fields = (field[piece] if np.ndim(field) else field for field in record)
+            part = method(type(record)(*fields), values[piece])
             if start == 0:
-                whole = _each_array(part, lambda _: np.empty(values.shape))
+                whole = type(part)(*np.empty((len(part), *values.shape)))
             for array, found in zip(whole, part, strict=True):
                 array[piece] = found
         return whole

@@ -50,7 +50,6 @@ NOISE_DENSITY = 1e-9
 
 #: The parameters that a fleet always holds for each device; see also `Fleet.arrays`.
 DEVICE_FIELDS = ("kappa", "cycles_per_bit", "f_max", "gain", "p_max", "p_circuit")
-_DEVICE_FIELDS = DEVICE_FIELDS
 
 
 class Scheme(StrEnum):
@@ -266,9 +265,6 @@ class Fleet(Batched, Tabular):
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, f.name) for f in dataclasses.fields(self))
 
-    def _labels(self) -> Sequence[Any]:
-        return self.names or range(1, self.n_devices + 1)
-
     def _table(self) -> tuple[str, Mapping[str, Any]]:
         units = {"f_max": " [Hz]", "p_max": " [W]", "p_circuit": " [W]", "bandwidth": " [Hz]"}
         columns = {name + units.get(name, ""): array for name, array in self.arrays().items()}
@@ -336,6 +332,3 @@ def require_one_task(task: Task) -> None:
     """Refuse a batch of tasks, or anything that is not a task."""
     if not isinstance(task, Task) or task.shape:
         raise ValueError(f"task must be one fogmr.Task, got {getattr(task, 'shape', task)!r}")
-
-
-_require_one_task = require_one_task

@@ -48,8 +48,9 @@ class Plan(Batched, ReadOnly, Tabular):
         t_reduce: Length of the Reduce phase, in s; without DFS, the slowest device's time.
         feasible: Whether the plan meets the constraints. An unsolved instance holds NaN.
         gap: Relative duality gap: no plan of this scheme saves more than this fraction.
-        water_level: The multiplier :math:`\lambda` of (1), in J/bit. Under a fixed split, the
-            load-weighted mean of the devices' costs for one more bit.
+        water_level: The multiplier :math:`\lambda` of (1), in J/bit: the cost of mapping and
+            shuffling one more bit, without Reduce. Under a fixed split, the load-weighted mean of
+            the devices' costs.
         load: Bits to map.
         t_map: Map time, in s.
         t_shuffle: Shuffle time, in s.
@@ -150,6 +151,3 @@ def require_one_plan(plan: Plan) -> None:
     """Refuse a batch, an unsolved instance, or anything that is not a plan."""
     if not isinstance(plan, Plan) or plan.shape or np.isnan(plan.energy):
         raise ValueError("plan must be one solved instance; pick from a batch with plan[i]")
-
-
-_require_one, _PER_DEVICE, _PER_INSTANCE = require_one_plan, PER_DEVICE, PER_INSTANCE

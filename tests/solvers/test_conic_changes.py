@@ -26,14 +26,15 @@ def least_weighted(weights):
 
 
 def least_worst(battery):
-    """The least max(spent / battery): reweight until all are equal, which proves it."""
-    weights = 1 / battery
-    for _ in range(500):
-        drained = least_weighted(weights / weights.max()) / battery
-        if np.ptp(drained) < 1e-8 * drained.max():
-            return drained.max()
-        weights *= (drained / drained.max()).clip(0.1) ** 0.2
-    pytest.fail("the weights did not settle")
+    """A bound on max(spent / battery) from the exact solver: no maximum is below a weighted mean.
+
+    That holds for any weights. The conic model's prices only suggest ones that make it tight.
+    """
+    model, worst = ConicModel(FLEET, TASK), cp.Variable()
+    model.add("worst", spent(model) / battery - worst, 0, unit=1e-7)
+    model.solve(worst)
+    weights = model.price("worst") / model.price("worst").sum() / battery
+    return weights @ least_weighted(weights)
 
 
 @pytest.fixture(scope="module")
@@ -184,3 +185,20 @@ def test_parameters_and_constraints_put_in_by_hand(fleet, task):
     model.constraints["first"] = model.load[0] == first
     for first.value in (3e4, 6e4):
         assert model.solve().load[0] == pytest.approx(first.value, rel=1e-6)
+
+
+def test_batteries_that_differ_a_thousandfold():
+    battery, model = np.logspace(2, 5, 10), ConicModel(FLEET, TASK)
+    plan = model.solve(cp.max(spent(model) / battery))
+    assert (spent(plan) / battery).max() == pytest.approx(least_worst(battery), rel=2e-6, abs=0)
+
+
+def test_a_bound_far_below_the_typical_size_is_met():
+    model = ConicModel(FLEET, TASK)
+    model.add("sparing", model.e_map[0], at_most=1e-10)
+    assert_allclose(model.solve().e_map[0], 1e-10, rtol=1e-4)
+
+
+def test_an_objective_that_leaves_the_radios_out(fleet, task):
+    model = ConicModel(fleet.replace(p_max=np.inf), task.replace(beta=0))
+    assert_allclose(model.solve(cp.max(model.load)).load, 5e4, rtol=1e-6)

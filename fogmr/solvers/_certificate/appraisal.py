@@ -6,7 +6,6 @@ price of time for each device.
 
 from __future__ import annotations
 
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,8 +111,12 @@ def violations(instances: Instances, decisions: Decisions) -> dict[str, Array]:
 
 
 def worst_violation(instances: Instances, decisions: Decisions) -> Array:
-    """The largest of each instance's `violations`."""
-    return row_max(functools.reduce(np.maximum, violations(instances, decisions).values()))
+    """The largest of each instance's `violations`, or zero where all are too small to matter."""
+    worst = np.zeros(instances.load.shape)
+    for residual in violations(instances, decisions).values():
+        if not residual.max() < MOST_RESIDUAL["exact"]:
+            worst = np.maximum(worst, row_max(residual))
+    return worst
 
 
 def assemble(batch: Batch, arrays: dict[str, Array], feasible: NDArray[np.bool_]) -> Plan:

@@ -100,11 +100,16 @@ class Curves(NamedTuple):
         state = self._at_efficiency(self.top_efficiency.copy(), left)
         if below := Devices((state.price < self.full_power_price) & (excess >= 0)):
             below.put(state, below.of(self)._below_full_power(below.of(excess)))
-        return state if self.dfs else state._replace(flow=state.flow * (excess >= 0))
+        if not self.dfs:
+            state.flow[...] *= excess >= 0
+        return state
 
-    def _at_efficiency(self, efficiency: Array, left: Array) -> State:
-        """The state when the radio is set, and `left` joules a bit pay for Map and for time."""
-        radio_time = self.airtime / efficiency
+    def _at_efficiency(self, efficiency: Array, left: Array, final: bool = True) -> State:
+        """The state when the radio is set, and `left` joules a bit pay for Map and for time.
+
+        The growth is worked out only for a `final` state.
+        """
+        radio_time, growth = self.airtime / efficiency, np.zeros(())
         if not self.dfs:
             flow = self.top_speed / (1 + self.top_speed * radio_time)
             return State(left * flow, self.top_speed.copy(), efficiency, flow, np.zeros(flow.shape))
@@ -113,33 +118,34 @@ class Curves(NamedTuple):
         speed = np.fmin(cubic_root(left / self.a, radio_time), self.top_speed)
         mapping = 1 / (1 + speed * radio_time)  # the share of its time that goes to Map
         flow, map_energy = speed * mapping, self.a * speed * speed
-        growth = mapping**2 * flow / (6 * map_energy + _TINY)
-        growth[speed == self.top_speed] = 0.0
+        if final:
+            growth = mapping**2 * flow / (6 * map_energy + _TINY)
+            growth[speed == self.top_speed] = 0.0
         return State((left - map_energy) * flow, speed, efficiency, flow, growth)
 
     def _below_full_power(self, excess: Array) -> State:
         """Alternate between the best speed for a power and the best power for that price."""
         radio_floor, top_rise = self.airtime * self.floor_slope, self.top_rise
 
-        def at_rise(rise: Array, tail: Array) -> State:
+        def at_rise(rise: Array, tail: Array, final: bool) -> State:
             y = self.floor_efficiency + rise + _TINY
-            return self._at_efficiency(y, np.maximum(excess - radio_floor * (tail / y), 0.0))
+            return self._at_efficiency(y, np.maximum(excess - radio_floor * (tail / y), 0), final)
 
         # Start from what the radio would do with all the excess, or with the price of time
         # that the processor would set alone, whichever is less.
-        alone = self._at_efficiency(self.top_efficiency, excess)
-        rise = np.fmin(np.log1p(excess / radio_floor), self.rough_rise(alone.price))
+        alone = self._at_efficiency(self.top_efficiency, excess, final=False).price
+        rise = np.fmin(np.log1p(excess / radio_floor), self.rough_rise(alone))
         rise = np.minimum(rise, top_rise)
         for _ in range(_MOST_STEPS):
             tail = exp_tail(rise)
-            state = at_rise(rise, tail)
+            state = at_rise(rise, tail, final=False)
             better = np.log1p((tail + state.price / self.floor_slope) / state.efficiency)
             better = np.minimum(better, top_rise)
             moving = np.abs(better - rise) > _SETTLED * state.efficiency
             if not moving.any():
                 break
             rise = np.where(moving, better, rise)
-        state = at_rise(better, exp_tail(better))
+        state = at_rise(better, exp_tail(better), final=True)
         slope = self.floor_slope * np.exp(better)
         radio_growth = self.airtime * (state.flow / state.efficiency) ** 3 / slope
         return state._replace(growth=state.growth + radio_growth)

@@ -6,7 +6,7 @@ one unknown is then the Reduce time, which must agree with those prices by Lemma
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class Pace(NamedTuple):
     price: Array
     speed: Array
     efficiency: Array
-    stiffness: Array | float = 0.0  #: how far the price falls for a second more
+    stiffness: Any = None  #: how far the price falls for a second more; for Newton's method
 
 
 def solve(instances: Instances, radios: Radios) -> tuple[Array, Array, Pace]:

@@ -49,9 +49,10 @@ class Changed:
             for name in added
             if isinstance(constraints[name], Equality | Inequality)
         }
-        self._variables = cp.Problem(cp.Minimize(goal), [*constraints.values()]).variables()
-        ours = {variable.id for variable, _ in scaled.values()}
-        theirs = [variable for variable in self._variables if variable.id not in ours]
+        used = cp.Problem(cp.Minimize(goal), [*constraints.values()]).variables()
+        ours = {variable.id: variable for variable, _ in scaled.values()}
+        theirs = [variable for variable in used if variable.id not in ours]
+        self._variables = [*ours.values(), *theirs]
         self._set({variable.id: 1.0 for variable in self._variables})
         sizes = typical_sizes(theirs, [*self._rows.values()])
         self._typical = dict.fromkeys(ours, 1.0)
@@ -88,7 +89,7 @@ class Changed:
 
         The variables are left at the plan, where the solver may have left slack in them.
         """
-        found = {variable.id: variable.value for variable in self._variables}
+        found: dict[int, Any] = {variable.id: variable.value for variable in self._variables}
         for name, (variable, unit) in self._scaled.items():
             value = plan.power * plan.t_shuffle if name == "rf_energy" else getattr(plan, name)
             found[variable.id] = np.where(unit > 0, value / unit, 1.0)

@@ -174,7 +174,7 @@ class ConicModel:
             raise ValueError(f"expression for {name!r} is not convex by CVXPY's rules")
         bound = np.asarray(at_most, dtype=float)
         if not (bound > -np.inf).all():
-            raise ValueError(f"at_most must be a number or inf, got {at_most}")
+            raise ValueError(f"at_most must be a number or inf, got {bound}")
         shape = common_shape(expression=expression.shape, at_most=bound.shape)
         if expression.size > 1 and math.prod(shape) > expression.size:
             raise ValueError(f"at_most has shape {bound.shape}, the expression {expression.shape}")

@@ -54,7 +54,7 @@ def restated(whole: Any) -> Sized:
     if isinstance(whole, cp.Variable):
         return Sized(whole, np.abs(_value(whole)))
     args, sizes = zip(*map(restated, whole.args), strict=True)
-    if not isinstance(whole, AffAtom):
+    if not issubclass(type(whole), AffAtom):
         return _function(whole, args, sizes, [_value(arg) for arg in whole.args])
     constants = [np.abs(_value(a)) if a.is_constant() else np.zeros(a.shape) for a in args]
     moved = [constant + size for constant, size in zip(constants, sizes, strict=True)]
@@ -74,7 +74,8 @@ def _function(whole: Any, args: Any, sizes: Any, values: list[Array]) -> Sized:
     units = [unit_of(size, value) for size, value in zip(sizes, values, strict=True)]
     if not isinstance(whole, Elementwise):
         units, sizes = [unit.max() for unit in units], [size.max() for size in sizes]
-    shift = 0.0
+    factor: Array | float
+    shift: Array | float = 0.0
     if kind == "power":
         factor = units[0] ** float(whole.p.value)
     elif kind == "quadoverlin":  # which includes sum_squares
