@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fogmr._arguments import choice, count, number, warn
 from fogmr.experiments._draws import Population
@@ -60,6 +60,19 @@ def _compare(
     return share, {
         name: outcomes(x, fleets, point.task, shared_band) for name, x in schemes.items()
     }
+
+
+def _fleets_to_compare(found: Sequence[dict[str, Outcomes]], alike: bool) -> NDArray[np.bool_]:
+    """For each point, where no scheme failed: at any point, if all have the same fleets."""
+    compared = ~np.array([np.any([x.failed for x in each.values()], axis=0) for each in found])
+    if alike:
+        compared[:] = compared.all(axis=0)
+    report = failures(found)
+    if compared.sum(axis=1).min() < 2:
+        raise ValueError(f"too few fleets are left to compare the schemes on: {report}")
+    if report:
+        warn(f"{report}. Those fleets are left out of every scheme's mean.")
+    return compared
 
 
 def energy_against(
@@ -125,33 +138,23 @@ def energy_against(
     )
     common = screened(list(points.values())) if same_fleets and parameter != "n_devices" else None
 
+    job = partial(_compare, screened, common, rivals, shared_band)
     # Largest first: the workers then finish together, and a hopeless size fails at once.
-    job, last_first = (
-        partial(_compare, screened, common, rivals, shared_band),
-        [*points.values()][::-1],
-    )
+    last_first = list(reversed(points.values()))
     own_code = has_own_code(population, rivals.values())
     results = run(job, last_first, executor, progress, f"Energy against {parameter}", own_code)
     shares, found = zip(*reversed(list(results)), strict=True)
 
-    dropped = np.array([np.any([x.failed for x in each.values()], axis=0) for each in found])
-    if common:
-        dropped[:] = dropped.any(axis=0)
-    report = failures(found)
-    if (~dropped).sum(axis=1).min() < 2:
-        raise ValueError(f"too few fleets are left to compare the schemes on: {report}")
-    if report:
-        warn(f"{report}. Those fleets are left out of every scheme's mean.")
+    compared = _fleets_to_compare(found, alike=common is not None)
+    can_fail = not compared.all() or any(map(callable, rivals.values()))
 
     parts, swept = [], parameter + "_factor" * relative
-    for (value, point), share, at_point, kept in zip(
-        points.items(), shares, found, ~dropped, strict=True
-    ):
+    for i, (value, point) in enumerate(points.items()):
         setting = {"n_devices": point.n_devices, "deadline": point.task.deadline, swept: value}
-        for name, outcome in at_point.items():
-            interval = mean_interval(outcome.energies[kept] / point.task.load)
-            counts = {"samples": kept.sum(), "feasible_share": share}
-            if report or any(map(callable, rivals.values())):
+        counts = {"samples": compared[i].sum(), "feasible_share": shares[i]}
+        for name, outcome in found[i].items():
+            interval = mean_interval(outcome.energies[compared[i]] / point.task.load)
+            if can_fail:
                 counts["failed_share"] = outcome.failed.mean()
             parts.append(rows(interval, scheme=name, quantity=_QUANTITIES, **setting, **counts))
     return table(parts)

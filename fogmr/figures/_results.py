@@ -85,7 +85,7 @@ def _by_scheme_and_size(ax: Axes, rows: pd.DataFrame, scale: float) -> None:
     markers = {n: _SIZE_MARKERS[i % len(_SIZE_MARKERS)] for i, n in enumerate(sizes)}
     looks = styles(rows["scheme"])
     for (scheme, n), curve in rows.groupby(["scheme", "n_devices"], sort=False):
-        style = looks[str(scheme)] | {"marker": markers[n], "linewidth": 1.2}
+        style: dict[str, Any] = looks[str(scheme)] | {"marker": markers[n], "linewidth": 1.2}
         style["label"] += f", N = {n}"
         if (known := paper_scheme(str(scheme))) and not known.chooses_split:
             style["markerfacecolor"] = "white"
