@@ -21,7 +21,7 @@ from fogmr.model import DEVICE_FIELDS
 __all__ = ["Optimum", "Outcome", "Phones", "execute", "feasible_phones", "measured_cores", "solve"]
 
 # Brackets far wider than any device needs: prices of time in W, and water levels in J/bit.
-_PRICES, _LEVELS = (1e-24, 1e12), (1e-27, 1e3)
+_PRICES, _LEVELS = (1e-24, 1e12), (1e-27, 1e12)
 # At capacity a load fits only to within rounding, which no higher price would mend.
 _GRACE = 1 + 1e-13
 # The largest duality gap, and the largest relative miss of a constraint, that `solve` lets pass.
@@ -265,7 +265,7 @@ def solve(
     frequency, lowest = phones.best_frequency(price), phones.best_frequency()
     found = _outcome(phones, task, load, frequency, power, t_reduce[..., 0], lowest)
 
-    gap = np.where(task.load > 0, abs(1 - bound / found.energy), 0.0)
+    gap = np.where(found.energy == 0, 0.0, abs(1 - bound / found.energy))
     residual = problem.residual(load, t_reduce, price)
     if not (sound := (gap < _MOST_GAP) & (residual < _MOST_RESIDUAL)).all():
         at = first_index(~sound)

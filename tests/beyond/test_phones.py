@@ -159,6 +159,14 @@ def test_edge_cases_of_the_papers_model():
     np.testing.assert_allclose(phones.solve(cubic(fleet), task).energy, expected, rtol=1e-5)
 
 
+def test_very_dear_bits_and_free_ones():
+    faint = fogmr.Fleet.random(3, rng=0).replace(gain=1e-14)
+    task = fogmr.Task(fogmr.max_load(faint, 0.1, 1e-2) / 2, 0.1, 1e-2)
+    assert phones.solve(cubic(faint), task).energy == pytest.approx(fogmr.solve(faint, task).energy)
+    free = phones.solve(dataclasses.replace(cubic(faint), kappa=0), task.replace(beta=0))
+    assert (free.energy, free.gap) == (0, 0)
+
+
 def test_infeasible_tasks():
     batch, task = phones.feasible_phones(10, TASK, samples=2), TASK.replace(load=[1e6, 1e9])
     with pytest.raises(fogmr.InfeasibleError):
