@@ -36,6 +36,7 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
     "--no-first-run",
+    "--disable-gpu",  # Emulating one would cost a third of the processor time.
     # Should a request slip past the routes of `open_tab`, it has nowhere to go.
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",

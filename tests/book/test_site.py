@@ -15,7 +15,7 @@ from book._tooling.notebooks import plain
 
 @pytest.fixture(scope="session")
 def documents(site_folder):
-    paths = [p for p in site_folder.rglob("*.html") if "_static" not in p.parts]
+    paths = [p for p in site_folder.rglob("*.html") if not {"_static", "lite"} & set(p.parts)]
     return {path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser") for path in paths}
 
 
