@@ -41,7 +41,7 @@ def _bare(file: File, origin: Origin | None) -> list[tuple[str, int]]:
 def _rank(file: File, origin: Origin | None, rubric: Mapping[str, Any]) -> _Rank:
     return _Rank(
         is_gradable=not problem_with(file, rubric),
-        is_notebook=bool(file.notebook) or file.parts[-1].lower().endswith((".ipynb", ".zip")),
+        is_notebook=file.is_meant_as_notebook,
         platform_order=origin.order if origin else (),
         counters=tuple(counter for _, counter in _bare(file, origin) if counter),
         filled_in=-file.notebook.blanks if file.notebook else 0,

@@ -104,4 +104,5 @@ class Clues:
 
 
 def _runs(parts: list[str]) -> list[list[str]]:
-    return [parts[start:end] for end in range(len(parts) + 1) for start in range(end)]
+    """Each run of up to eight words."""
+    return [parts[start:end] for end in range(len(parts) + 1) for start in range(end)[-8:]]

@@ -49,6 +49,11 @@ class File:
             self.problem = str(error)
             return None
 
+    @property
+    def is_meant_as_notebook(self) -> bool:
+        """Whether it is one, or a damaged one, or a zip that could not be opened."""
+        return bool(self.notebook) or self.parts[-1].lower().endswith((".ipynb", ".zip"))
+
     @functools.cached_property
     def typed_id(self) -> str:
         return self.notebook.typed_id if self.notebook else ""
@@ -77,7 +82,7 @@ def _described(limits: tuple[int, int]) -> str:
 def _parts(path: str) -> tuple[str, ...]:
     """A path's names, or none if it is a system's litter."""
     names = re.split(r"[/\\]", unicodedata.normalize("NFC", path))
-    parts = tuple(name for name in names if name not in ("", ".", ".."))
+    parts = tuple(name[:255] for name in names if name not in ("", ".", ".."))
     return () if any(part.startswith(".") or part in _LITTER for part in parts) else parts
 
 

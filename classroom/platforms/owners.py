@@ -6,11 +6,14 @@ contradict either, but never assigns a file by itself.
 
 from __future__ import annotations
 
+import collections
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from classroom.kit.identity import normalise
 from classroom.platforms.clues import Clues, is_same_but_longer, shares_a_word, stem
+from classroom.platforms.download import File
+from classroom.platforms.layout import Place
 from classroom.platforms.patterns import Origin
 from classroom.platforms.roster import Roster, Student
 
@@ -31,8 +34,67 @@ def listed(students: Iterable[Student]) -> str:
     return " and ".join(sorted(map(str, students)))
 
 
-def unassigned(reason: str, *suspects: set[Student]) -> Verdict:
+def _unassigned(reason: str, *suspects: set[Student]) -> Verdict:
     return Verdict(None, reason, frozenset().union(*suspects))
+
+
+def _files_called(name: str, files: Sequence[File]) -> list[File]:
+    """The files under the one file or folder that has this name or path; none if several do."""
+    wanted = name.replace("\\", "/").strip("/").split("/")
+    for spell in (str, lambda part: normalise(stem(part))):
+        places = collections.defaultdict(list)
+        for file in files:
+            for end in range(len(wanted), len(file.parts) + 1):
+                if [*map(spell, file.parts[end - len(wanted) : end])] == [*map(spell, wanted)]:
+                    places[file.parts[: end - 1]].append(file)
+                    break
+        if places:
+            return next(iter(places.values())) if len(places) == 1 else []
+    return []
+
+
+def _given_by_hand(
+    files: Sequence[File], roster: Roster, assignments: Sequence[Sequence[str]]
+) -> dict[File, Verdict]:
+    """The files that the roster's column `file`, or --assign, gives an owner."""
+    verdicts: dict[File, Verdict] = {}
+    claims: dict[File, set[Student]] = collections.defaultdict(set)
+    for student in roster.students:
+        for file in _files_called(student.file, files) if student.file else ():
+            claims[file].add(student)
+            reason = f"The roster gives it to several students: {listed(claims[file])}."
+            shared = len(claims[file]) > 1
+            verdicts[file] = _unassigned(reason, claims[file]) if shared else Verdict(student)
+    for name, student_id in assignments:
+        owner = next((s for s in roster.students if normalise(s.id) == normalise(student_id)), None)
+        if not owner:
+            raise ValueError(f"--assign: no one on the roster has the ID {student_id!r}")
+        if not (called := _files_called(name, files)):
+            raise ValueError(f"--assign: no file, or more than one, is called {name!r}")
+        verdicts |= dict.fromkeys(called, Verdict(owner))
+    return verdicts
+
+
+def _cross_check(verdicts: dict[File, Verdict], placed: Mapping[File, Place], clues: Clues) -> None:
+    """Withdraw the verdicts that the rest of the class puts in doubt."""
+    owned = {file: verdict.owner for file, verdict in verdicts.items() if verdict.owner}
+    typed = {file: clues.with_id(file.typed_id) for file in owned}
+    uploaders: dict[Student, dict[tuple[str, str], bool]] = collections.defaultdict(dict)
+    for file, owner in owned.items():
+        if origin := placed[file].origin:
+            key = origin.platform, origin.account or origin.who
+            uploaders[owner][key] = uploaders[owner].get(key) or owner in typed[file]
+    for file, owner in owned.items():
+        origin, absent = placed[file].origin, typed[file] - set(owned.values())
+        if origin and len(uploaders[owner]) > 1:
+            confirmed = [key for key, is_confirmed in uploaders[owner].items() if is_confirmed]
+            if confirmed != [(origin.platform, origin.account or origin.who)]:
+                reason = f"More than one {origin.platform} account fits {owner}."
+                verdicts[file] = _unassigned(reason, {owner})
+        elif not origin and absent and owner not in typed[file]:
+            # Had that student handed in too, this would be a copy, and marked as one.
+            reason = f"Its name fits {owner}, but the ID typed in it is that of {listed(absent)}."
+            verdicts[file] = _unassigned(reason, {owner}, absent)
 
 
 class Owners:
@@ -41,6 +103,21 @@ class Owners:
     def __init__(self, roster: Roster) -> None:
         self.roster = roster
         self.clues = Clues(roster.students)
+
+    def of_all(
+        self, placed: Mapping[File, Place], assignments: Sequence[Sequence[str]]
+    ) -> dict[File, Verdict]:
+        """The verdict on each file. The instructor's `assignments` of files to IDs are final."""
+        verdicts = {
+            file: self._of_upload(origin, file.typed_id)
+            if origin
+            else self._of_plain(path, file.typed_id)
+            for file, (origin, path) in placed.items()
+        }
+        by_hand = _given_by_hand(list(placed), self.roster, assignments)
+        verdicts |= by_hand
+        _cross_check(verdicts, placed, self.clues)
+        return verdicts | by_hand
 
     def _by_key(self, origin: Origin) -> set[Student] | None:
         """Those with the platform's key for the uploader. None if the list has no such keys."""
@@ -69,7 +146,7 @@ class Owners:
             | {s for s in in_name if not (name and s.name)}
         )
 
-    def of_upload(self, origin: Origin, typed_id: str) -> Verdict:
+    def _of_upload(self, origin: Origin, typed_id: str) -> Verdict:
         """The owner of a file that a platform named."""
         clues, platform, name = self.clues, origin.platform, origin.name
         typed = clues.with_id(typed_id)
@@ -85,13 +162,13 @@ class Owners:
             others = clues.with_name(name)
             if student not in others and (others or not shares_a_word(name, student)):
                 reason = f"{platform}'s key for it is that of {student}, but the name is {name!r}."
-                return unassigned(reason, found, others)
+                return _unassigned(reason, found, others)
         if len(found) > 1:
-            return unassigned(f"It fits several students: {listed(found)}.", found)
+            return _unassigned(f"It fits several students: {listed(found)}.", found)
         if not found:
             hints = in_name | typed | clues.with_name(name)
             reason = f"{platform} gives it to {origin.who or 'no one'!r}, who is not on the roster"
-            return unassigned(
+            return _unassigned(
                 reason + (f", but it names {listed(hints)}." if hints else "."), hints
             )
 
@@ -100,10 +177,10 @@ class Owners:
         if in_name and owner not in in_name:
             doubt = f"{platform} gives it to {owner}, but its own name fits {listed(in_name)}."
             if owner not in typed:
-                return unassigned(doubt, found, in_name)
+                return _unassigned(doubt, found, in_name)
         return Verdict(owner, doubt if owner.name or in_name - found else "")
 
-    def of_plain(self, parts: Sequence[str], typed_id: str) -> Verdict:
+    def _of_plain(self, parts: Sequence[str], typed_id: str) -> Verdict:
         """The owner of a file that a person named. The outermost name that fits anyone leads."""
         clues = self.clues
         typed = clues.with_id(typed_id)
@@ -116,8 +193,8 @@ class Owners:
         if not fits:
             if typed:
                 reason = f"Its name fits no one, though the ID typed is that of {listed(typed)}."
-                return unassigned(reason, typed)
-            return unassigned("This file name is not on the roster; it was taken as the ID.")
+                return _unassigned(reason, typed)
+            return _unassigned("This file name is not on the roster; it was taken as the ID.")
 
         found, everyone, doubt = set.intersection(*fits), set.union(*fits), ""
         if not found:
@@ -126,12 +203,12 @@ class Owners:
         elif len(found) > 1 and len({normalise(s.name) or s.id for s in found}) == 1:
             found = found & typed or found  # namesakes
         if len(found) != 1:
-            return unassigned(f"Its name fits several students: {listed(everyone)}.", everyone)
+            return _unassigned(f"Its name fits several students: {listed(everyone)}.", everyone)
 
         (owner,) = found
         if typed_id and owner.number and owner not in typed and not self._is_certain(parts, owner):
             reason = f"Its name suggests {owner}, but the ID typed in it is {typed_id!r}."
-            return unassigned(reason, found, typed)
+            return _unassigned(reason, found, typed)
         return Verdict(owner, doubt)
 
     def _is_certain(self, parts: Sequence[str], owner: Student) -> bool:

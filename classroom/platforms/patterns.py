@@ -18,6 +18,7 @@ _BRIGHTSPACE = re.compile(
     r"(?P<date>(?:(?! - ).)*\b20\d\d\b(?:(?! - ).)*\d(?:(?! - ).)*?)(?: - (?P<own>.*)|\.zip)?"
 )
 _CANVAS = re.compile(
+    r"(?![^\W_]+_20[23]\d_\d\d?_)"  # a date is no pair of Canvas's numbers
     r"(?:(?P<name>[^\sA-Z]*?)_)??(?P<late>(?:LATE|late)_)?(?:(?P<account>\d+)|anon_[A-Za-z0-9]{5})_"
     r"(?:(?P<upload>\d+)_(?P<own>.+)|(?:text|link)\.html)"
 )
@@ -37,6 +38,7 @@ class Origin:
         ids: Their username, student ID or email address, where the platform gives one.
         order: Greater for a later attempt; empty if the platform does not say.
         late: Whether the platform marks it late.
+        depth: How many folders lie around the file or folder that the platform named.
         own: The rest of the file's path, which the student chose.
     """
 
@@ -46,6 +48,7 @@ class Origin:
     ids: tuple[str, ...] = ()
     order: tuple[int, ...] = ()
     late: bool = False
+    depth: int = 0
     own: tuple[str, ...] = ()
 
     @property
@@ -119,7 +122,8 @@ def read_origins(files: Sequence[File], usernames: Sequence[str]) -> dict[File, 
     """Each file's origin, if a platform named it. The platforms' own records are dropped."""
     receipts, submitters = _receipts(files), _submitters(files)
 
-    def origin_of(part: str, rest: tuple[str, ...]) -> Origin | None:
+    def origin_of(parts: tuple[str, ...], depth: int) -> Origin | None:
+        part, rest = parts[depth], parts[depth + 1 :]
         if found := _MOODLE.fullmatch(part):
             name = "" if found["name"] == "Participant" else found["name"]
             origin = Origin("Moodle", name, found["account"])
@@ -136,14 +140,15 @@ def read_origins(files: Sequence[File], usernames: Sequence[str]) -> dict[File, 
         elif _GRADESCOPE.fullmatch(part) and rest:
             unknown = Origin("Gradescope", account=part) if submitters else None
             known = submitters.get(part, unknown)
-            return known and dataclasses.replace(known, own=rest)
+            return known and dataclasses.replace(known, depth=depth, own=rest)
         else:
             return None
-        return dataclasses.replace(origin, own=tuple(filter(None, [found["own"], *rest])))
+        own = tuple(filter(None, [found["own"], *rest]))
+        return dataclasses.replace(origin, depth=depth, own=own)
 
     origins = {}
     for file in files:
-        found = (origin_of(part, file.parts[n + 1 :]) for n, part in enumerate(file.parts))
+        found = (origin_of(file.parts, depth) for depth in range(len(file.parts)))
         origin = next(filter(None, found), None)
         if not (_is_receipt(file) or (file.parts[-1] in _RECORDS and not origin)):
             origins[file] = origin

@@ -62,6 +62,8 @@ def graded(rows):
         (PLAIN, f"{ANN}/work/1.ipynb", "", ANN),
         (PLAIN, f"EE610/late/{ANN}.ipynb", "", ANN),
         (PLAIN, f"lee_{ANN}_2_final.ipynb", ANN, ANN),
+        (PLAIN, f"s{ANN}_2026_10_02.ipynb", "", ANN),
+        (PLAIN, "ee610_2026_10_all/leeann_481_77_a.ipynb", "", ANN),
         ("id\nS-123\nS-124", "hw1 s-123 final.ipynb", "", "S-123"),
         ("id,file\ns1,final.ipynb\ns2,", "final.ipynb", "", "s1"),
         (SHORT, "Assignment 1 Bo Roe 2026-10-02.ipynb", "", "2"),
@@ -96,6 +98,7 @@ def test_a_file_finds_its_owner(rows, roster, name, typed, owner):
         (PLAIN, f"{ANN}_{BOB}.ipynb", ANN, "several students"),
         (PLAIN, f"Ann Lee {BOB}.ipynb", "", "several students"),
         (PLAIN, f"{ANN}/{BOB}.ipynb", "", "several students"),
+        (PLAIN, f"{ANN}/Bö Roe_32_assignsubmission_file/a.ipynb", "", "several students"),
         (PLAIN, f"{ANN}.ipynb", BOB, f"ID typed in it is that of {BOB}"),
         (PLAIN, "1-feasibility.ipynb", ANN, "fits no one"),
         (PLAIN, "Mary Ann Lee hw.ipynb", "20939999", "the ID typed in it is '20939999'"),
@@ -124,6 +127,13 @@ def test_doubtful_evidence_assigns_nothing(rows, roster, name, typed, words):
 def test_a_short_id_in_a_strangers_folder_means_nothing(rows):
     found = rows(SHORT, {"zed/1.ipynb": "", "2/1.ipynb": "2"})
     assert graded(found) == {"2": "2/1.ipynb", "zed": "zed/1.ipynb"}
+
+
+def test_folders_for_sections_and_extras_beside_a_notebook(rows):
+    names = [f"A/{ANN}.ipynb", "A/yan.ipynb", "A/zed.ipynb", f"A/{BOB}/a.ipynb", "B/hw_1_2_x.ipynb"]
+    found = rows(PLAIN, dict.fromkeys(names, "") | {f"A/{BOB}/Ann Lee.pdf": b"%PDF"})
+    assert graded(found) == dict(zip([ANN, "yan", "zed", BOB, "B"], names, strict=True))
+    assert len(found) == 5
 
 
 def test_a_suspect_is_not_missing_and_the_instructor_can_decide(rows):
