@@ -68,6 +68,8 @@ parts:
       - file: book/reference/device-files
       - file: book/reference/result-files
       - file: book/reference/rerunning
+      - file: book/reference/browser
+      - file: book/reference/writing
       - file: book/reference/checking
       - file: book/reference/performance
       - file: book/reference/troubleshooting
