@@ -1,0 +1,82 @@
+"""A student's whole round in the browser edition: open, answer, check, download, and be graded."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("otter")
+
+from benchmarks import chromium
+from classroom.__main__ import main
+from classroom.grading.running import grade
+from classroom.handouts.notebook import notebook
+from classroom.handouts.source import read, sources
+from classroom.kit.submission import read_notebook
+
+TINY = Path(__file__).parents[1] / "classroom" / "submissions" / "tiny.md"
+STUDENT = "s1234567"
+
+
+def answer(opened, source):
+    """Type the solution, and the student's ID, into the cells that differ from it."""
+    solved = json.loads(notebook(read(source), seed=0, solved=True))["cells"]
+    for index, (cell, right) in enumerate(zip(opened.cells(), solved, strict=True)):
+        text = "".join(right["source"]).replace('STUDENT_ID = ""', f'STUDENT_ID = "{STUDENT}"')
+        if text != cell.source and not text.startswith("# @title"):
+            opened.edit(index, text)
+
+
+def summary(ran):
+    assert chromium.faults(ran) == []
+    return ran.cells[-1].outputs[0].data["text/plain"].splitlines()
+
+
+def handed_in(opened, folder):
+    return Path(shutil.copyfile(opened.download(), folder / f"{STUDENT}.ipynb"))
+
+
+@pytest.mark.parametrize("name", ["1-feasibility", "2-kkt", "4-water-filling"])
+def test_from_the_assignments_page_to_full_marks(name, site, live_page, tmp_path):
+    live_page.goto(f"{site}book/classroom/assignments.html")
+    live_page.get_by_role("link", name=f"Open assignment {name[0]} in your browser").click()
+    opened = chromium.Notebook(live_page).shown()
+    answer(opened, sources()[name])
+    questions = read(sources()[name]).questions
+    assert summary(opened.run_all()) == [
+        f"✅ {q.name} passes its visible checks." for q in questions
+    ]
+
+    assert main(["build", name, "--out", str(tmp_path)]) == 0
+    marks = grade(tmp_path / name / "autograder.zip", handed_in(opened, tmp_path), STUDENT, 600)
+    assert (marks.score(), marks.notes) == (100, [])
+
+
+def test_an_instructors_own_assignment_and_seed(open_notebook, publish, tmp_path, capsys):
+    assert main(["build", str(TINY), "--seed", "2718", "--out", str(tmp_path), "--browser"]) == 0
+    assert "notebooks/index.html?path=tiny.ipynb" in capsys.readouterr().out
+    published = [path for path in (tmp_path / "browser").rglob("*") if path.is_file()]
+    handout = read_notebook(tmp_path / "tiny" / "student" / "tiny.ipynb")
+    (path,) = (tmp_path / "browser" / "files").iterdir()
+    assert read_notebook(path) == handout
+    for secret in (b"def its_value", b"BEGIN SOLUTION"):
+        assert [path for path in published if secret in path.read_bytes()] == []
+
+    opened = open_notebook("tiny.ipynb", publish(tmp_path / "browser"))
+    place = {cell.source.partition(" ")[0]: n for n, cell in enumerate(opened.cells())}
+    opened.edit(place["def"], "def double(x):\n    return x + 3")
+    opened.edit(place["answer"], "answer = (2 * mine).tolist()\nanswer")
+    own = opened.cells()[place["STUDENT_ID"]].source.replace('""', f'"{STUDENT}"')
+    opened.edit(place["STUDENT_ID"], own)
+    ran = opened.run_all()
+    assert summary(ran)[2:] == [
+        "    The double is wrong: got 5.",
+        "✅ q02 passes its visible checks.",
+    ]
+
+    # Typed in as the browser showed them, the numbers earn points only if the grader's agree.
+    shown = ran.cells[place["answer"]].outputs[0].data["text/plain"]
+    opened.edit(place["answer"], f"answer = {shown}")
+    marks = grade(tmp_path / "tiny" / "autograder.zip", handed_in(opened, tmp_path), STUDENT, 600)
+    assert (marks.score("q01"), marks.score("q02")) == (0, 7)
