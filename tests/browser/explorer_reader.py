@@ -94,5 +94,8 @@ def serious_findings(page):
         options = {"resultTypes": ["violations"], "preload": False}
         for finding in Axe().run(page, ".ex", options).response["violations"]:
             if finding["impact"] in ("serious", "critical"):
-                found += [(theme, finding["id"], node["html"], node["failureSummary"]) for node in finding["nodes"]]
+                found += [
+                    (theme, finding["id"], node["html"], node["failureSummary"])
+                    for node in finding["nodes"]
+                ]
     return found

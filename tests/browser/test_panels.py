@@ -28,6 +28,13 @@ PAGES = {
 }
 
 
+def visit(page, site, name):
+    """Open a figure's page, and wait until its mathematics has stopped moving things."""
+    page.goto(site + PAGES[name])
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+    page.evaluate("async () => { await document.fonts.ready; }")
+
+
 def choose(page, name, load=200, deadline=100):
     layout = IN_CHAPTERS[name]
     if len(layout.loads_kb) > 1:
@@ -63,7 +70,7 @@ def test_a_figure_is_light_and_works_as_a_file_on_a_phone(browser, site_folder, 
 
 def test_the_first_screen_has_the_question_the_paper_and_the_picture(page, site):
     page.set_viewport_size({"width": 1366, "height": 640})  # what a browser leaves of 1366 by 768
-    page.goto(site + PAGES["sharing"])
+    visit(page, site, "sharing")
     for selector in ("article strong:has-text('?')", "article a[href*='2004.00113']", ".ex"):
         assert pixels(page, selector, "bottom")[0] <= 640
     assert page.locator("article :is(details, .cell_input)").count() == 0
@@ -71,7 +78,7 @@ def test_the_first_screen_has_the_question_the_paper_and_the_picture(page, site)
 
 
 def test_the_job_is_shared_as_fogmr_shares_it(page, site):
-    page.goto(site + PAGES["sharing"])
+    visit(page, site, "sharing")
     for deadline, takers in {28: 4, 100: 4, 1000: 3, 2000: 2}.items():
         task = choose(page, "sharing", deadline=deadline)
         plans = [
@@ -90,7 +97,7 @@ def test_the_job_is_shared_as_fogmr_shares_it(page, site):
 
 
 def test_the_timeline_follows_the_load_and_the_scheme(page, site):
-    page.goto(site + PAGES["timeline"])
+    visit(page, site, "timeline")
     for load, scheme in [(40, fogmr.Scheme.OPT), (340, fogmr.Scheme.NOOPT)]:
         page.get_by_role("radio", name=scheme.label, exact=True).check()
         plan = fogmr.solve(FLEET, choose(page, "timeline", load), scheme)
@@ -98,7 +105,7 @@ def test_the_timeline_follows_the_load_and_the_scheme(page, site):
 
 
 def test_the_water_sinks_below_the_fourth_base(page, site):
-    page.goto(site + PAGES["vessels"])
+    visit(page, site, "vessels")
     for load, wet in {200: 4, 50: 3}.items():
         plan = fogmr.solve(FLEET, choose(page, "vessels", load))
         height = axis(page, ".ex-tick", "J", "top")
@@ -109,8 +116,7 @@ def test_the_water_sinks_below_the_fourth_base(page, site):
 
 
 def test_dragging_the_task_across_the_edges(page, site):
-    page.goto(site + PAGES["feasibility"])
-    page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+    visit(page, site, "feasibility")
     page.locator(".ex-task").hover()
     page.mouse.down()
     across = axis(page, ".ex-plane .ex-from-left", "s", "left")

@@ -9,7 +9,7 @@ Explorer.Axis = class {
   /** A logarithmic axis of two to eight whole decades, which reaches above all the values. */
   static around(values) {
     const drawable = values.filter((value) => value > 0);
-    const top = Math.floor(Math.log10(Math.max(...drawable))) + 1;
+    const top = Explorer.clamp(Math.floor(Math.log10(Math.max(...drawable))) + 1, -300, 300);
     const bottom = Math.ceil(Math.log10(Math.min(...drawable))) - 1;
     return new this(10 ** Math.max(Math.min(bottom, top - 2), top - 8), 10 ** top, true);
   }

@@ -34,7 +34,8 @@ Explorer.Slider = class {
     if (value > 0 && !holds(this.stops)) {
       const usual = this.usualStops;
       const decades = Math.round(Math.log10(value / Math.sqrt(usual[0] * usual.at(-1))));
-      this.stops = holds(usual) ? usual : usual.map((stop) => stop * 10 ** decades);
+      const shift = holds(usual) ? 0 : Explorer.clamp(decades, -30, 30);
+      this.stops = usual.map((stop) => stop * 10 ** shift);
     }
     this.range.value = this.#nearest(value);
     this.#speak(Explorer.amount(value, this.unit, 4));

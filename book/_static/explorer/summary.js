@@ -14,14 +14,17 @@
   /** For a figure that stores no more of a plan than that it exists. */
   const feasibility = ({ plans }) => {
     if (plans.blind) return "Feasible with a free split, and with an equal one.";
-    return plans.opt ? "Feasible with a free split only." : "Infeasible, however the load is split.";
+    return plans.opt
+      ? "Feasible with a free split only."
+      : "Infeasible, however the load is split.";
   };
 
   Explorer.summary = (answer, grid) => {
     if (!("energy" in grid.fields)) return feasibility(answer);
     const { label, split } = grid.schemes[answer.scheme];
     const [plan, reason] = [answer.plans[answer.scheme], answer.reasons[answer.scheme]];
-    if (!plan) return reason ? `${label} has no plan: ${reason}.` : infeasible(label, answer.edges[split]);
+    if (!plan)
+      return reason ? `${label} has no plan: ${reason}.` : infeasible(label, answer.edges[split]);
 
     const spends = `${label} spends ${amount(plan.energy, "J", 4)}`;
     const busy = plan.share.filter((share) => share > 0).length;

@@ -23,8 +23,10 @@ const Explorer = { panels: {} };
     return html("p", { class: "ex-key" }, Object.entries(fills).map(entry), html("b", {}, remark));
   };
 
+  Explorer.clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+
   /** A length in CSS, cut off at the ends of its box. */
-  Explorer.percent = (fraction) => `${100 * Math.min(Math.max(fraction || 0, 0), 1)}%`;
+  Explorer.percent = (fraction) => `${100 * Explorer.clamp(fraction || 0, 0, 1)}%`;
 
   /** A number to some significant digits. Null stands for one that is not finite. */
   Explorer.number = (value, digits = 3) => {
@@ -41,7 +43,7 @@ const Explorer = { panels: {} };
   Explorer.unitFor = (value, unit) => {
     const [least, most] = POWERS[unit] ?? [-12, 9];
     const fitting = value > 0 ? 3 * Math.floor(Math.log10(value * (1 + 1e-9)) / 3) : 0;
-    const power = Math.min(Math.max(fitting, least), most);
+    const power = Explorer.clamp(fitting, least, most);
     return { symbol: PREFIXES[power] + unit, size: 10 ** power };
   };
 

@@ -10,14 +10,20 @@ Explorer.connectFiles = (root, solver, largestFile, page) => {
   async function read() {
     if (!file) return;
     const { name, size } = file;
-    const refuse = (cause, notes = []) => page.report([`${cause}. Your devices are unchanged.`, ...notes], "bad");
-    if (size > largestFile) return refuse(`${name} is over the explorer's limit of ${largestFile / 1e6} MB`);
+    const refuse = (cause, notes = []) =>
+      page.report([`${cause}. Your devices are unchanged.`, ...notes], "bad");
+    if (size > largestFile)
+      return refuse(`${name} is over the explorer's limit of ${largestFile / 1e6} MB`);
     page.report([`Reading ${name}…`]);
     const content = await file.arrayBuffer().catch(() => null);
     if (!content) return refuse(`${name} could not be opened: choose it again`);
 
     const options = Object.fromEntries(optionBoxes.map((box) => [box.dataset.option, box.value]));
-    const { result, error, notes } = await solver.ask("read", { name, options }, new Uint8Array(content));
+    const { result, error, notes } = await solver.ask(
+      "read",
+      { name, options },
+      new Uint8Array(content),
+    );
     if (error) return refuse(error, notes);
     page.take(result);
     const count = `${result.devices.length} device${result.devices.length === 1 ? "" : "s"}`;
@@ -26,7 +32,9 @@ Explorer.connectFiles = (root, solver, largestFile, page) => {
 
   async function save(name) {
     const { result, error } = await solver.ask("write", { form: page.form(), name });
-    root.querySelector(".ex-taken").textContent = error ? `There is no ${name} to save: ${error}.` : "";
+    root.querySelector(".ex-taken").textContent = error
+      ? `There is no ${name} to save: ${error}.`
+      : "";
     if (error) return;
     const href = URL.createObjectURL(new Blob([result]));
     Explorer.html("a", { href, download: name }).click();

@@ -9,6 +9,7 @@
   const root = document.getElementById("explorer");
   const find = (selector) => root.querySelector(selector);
   const setup = JSON.parse(find(".ex-setup").textContent);
+  const isFile = location.protocol === "file:";
 
   const figure = new Explorer.Figure(root, changed);
   const editor = new Explorer.Editor(find(".ex-editor"), setup, changed);
@@ -16,7 +17,8 @@
   const example = { ...setup.example, ...figure.setting };
   const form = () => ({ ...editor.form, ...figure.setting });
   const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
-  const isExample = (now) => Object.keys(setup.example).every((name) => same(now[name], example[name]));
+  const isExample = (now) =>
+    Object.keys(setup.example).every((name) => same(now[name], example[name]));
 
   // Showing an answer
 
@@ -29,14 +31,19 @@
     for (const input of root.querySelectorAll("[data-box]")) {
       input.ariaInvalid = input.dataset.box === box ? "true" : null;
     }
-    list(".ex-notes", notes.map((note) => `Note: ${note}.`));
+    list(
+      ".ex-notes",
+      notes.map((note) => `Note: ${note}.`),
+    );
     root.dataset.state = result ? "shown" : "stale";
     if (result) {
       figure.sliders.load.follow(result.load);
       figure.sliders.deadline.follow(result.deadline);
       figure.draw(result);
     } else {
-      const earlier = find("[data-panel]:not(:empty)") ? " The panels show an earlier setting." : "";
+      const earlier = find("[data-panel]:not(:empty)")
+        ? " The panels show an earlier setting."
+        : "";
       figure.say(`${error}.${earlier}`, "bad");
     }
   }
@@ -56,7 +63,8 @@
 
   function lookUp() {
     const result = isExample(form()) && Explorer.lookUp(figure.grid, figure.setting);
-    show({ result, error: "This setting is not stored in the page. Go live to solve it" });
+    const remedy = isFile ? "" : ". Go live to solve it";
+    show({ result, error: `This setting is not stored in the page${remedy}` });
   }
 
   const update = () => (solver.running ? solve() : lookUp());
@@ -77,7 +85,11 @@
   function followLink() {
     clearTimeout(addressTimer);
     try {
-      const known = { example, schemes: Object.keys(figure.grid.schemes), mostDevices: setup.mostDevices };
+      const known = {
+        example,
+        schemes: Object.keys(figure.grid.schemes),
+        mostDevices: setup.mostDevices,
+      };
       const linked = link.read(location.hash, known);
       if (linked) {
         const { devices, noise, beta } = linked;
@@ -166,7 +178,6 @@
   });
   addEventListener("hashchange", followLink);
 
-  const isFile = location.protocol === "file:";
   find(".ex-offer").hidden = isFile;
   find(".ex-as-file").hidden = !isFile;
   editor.form = example;

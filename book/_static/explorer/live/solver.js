@@ -10,7 +10,13 @@ Explorer.Solver = class {
   /** `onProgress` gets a line of text while it loads, and `onStop` the reason why it gave up. */
   constructor({ worker, runtime, sources }, { onProgress, onStop }) {
     const address = (path) => new URL(path, location.href).href;
-    Object.assign(this, { script: address(worker), runtime: address(runtime), sources, onProgress, onStop });
+    Object.assign(this, {
+      script: address(worker),
+      runtime: address(runtime),
+      sources,
+      onProgress,
+      onStop,
+    });
   }
 
   async start() {
@@ -36,10 +42,14 @@ Explorer.Solver = class {
   }
 
   #receive({ id, progress, reply, failure, fatal }) {
-    if (id === undefined) return this.running || this.onProgress(progress);
-    if (fatal) return this.#stop(failure);
-    this.#waiting.get(id)(reply ?? { error: failure, notes: [] });
-    this.#waiting.delete(id);
+    if (fatal) {
+      this.#stop(failure);
+    } else if (this.#waiting.has(id)) {
+      this.#waiting.get(id)(reply ?? { error: failure, notes: [] });
+      this.#waiting.delete(id);
+    } else if (progress && !this.running) {
+      this.onProgress(progress);
+    }
   }
 
   #stop(reason) {

@@ -16,7 +16,9 @@ async function start({ runtime, sources }) {
 onmessage = async ({ data: { id, action, given, content } }) => {
   try {
     const reply =
-      action === "start" ? await start(given) : JSON.parse(handle(action, JSON.stringify(given), content));
+      action === "start"
+        ? await start(given)
+        : JSON.parse(handle(action, JSON.stringify(given), content));
     postMessage({ id, reply });
   } catch (error) {
     // Python's message is a traceback, whose last line names the cause.

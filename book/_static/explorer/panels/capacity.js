@@ -8,7 +8,11 @@ Explorer.panels.capacity = ({ load, edges, speeds, names }) => {
   const stack = (split, title, parts) => {
     const { maxLoad } = edges[split];
     const blocks = parts.map((part, n) =>
-      html("i", { class: `ex-${split}`, style: `flex: ${part * parts.length}` }, html("bdi", {}, names[n])),
+      html(
+        "i",
+        { class: `ex-${split}`, style: `flex: ${part * parts.length}` },
+        html("bdi", {}, names[n]),
+      ),
     );
     return html(
       "div",

@@ -32,8 +32,11 @@
     // The largest load is in proportion to the deadline: a straight line on either kind of axes.
     const regions = Object.entries(edges).map(([split, { maxLoad }]) => {
       const depth = (x) => 1 - up.place(((maxLoad ?? Infinity) * across.at(x)) / deadline);
-      const [left, right] = [0, 1].map((x) => Math.min(Math.max(depth(x), -99), 99));
-      return svg("path", { class: `ex-${split}`, d: `M0,${left} L1,${right} H2 V100 H-1 V${left}` });
+      const [left, right] = [0, 1].map((x) => Explorer.clamp(depth(x), -99, 99));
+      return svg("path", {
+        class: `ex-${split}`,
+        d: `M0,${left} L1,${right} H2 V100 H-1 V${left}`,
+      });
     });
     const place = `left: ${percent(across.place(deadline))}; bottom: ${percent(up.place(load))}`;
     const label =

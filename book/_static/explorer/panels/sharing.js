@@ -47,12 +47,18 @@
     const slices = parts.map((part) => html("i", { style: `width: ${percent(part)}` }));
     const ribbons = parts.map((part, n) => ribbon(before(n), part, n, parts.length));
     const most = Math.max(...Object.values(plans).map((one) => one?.energy ?? 0));
-    const costs = Object.keys(plans).map((way) => cost(way, grid.schemes[way].label, plans[way], most));
+    const costs = Object.keys(plans).map((way) =>
+      cost(way, grid.schemes[way].label, plans[way], most),
+    );
     const frame = { viewBox: "0 0 1 1", preserveAspectRatio: "none", "aria-hidden": true };
     return [
       html("div", { class: "ex-job", "aria-hidden": true }, slices, html("span", {}, "The job")),
       svg("svg", { class: "ex-ribbons", ...frame }, ribbons),
-      html("ul", { class: "ex-devices" }, parts.map((part, n) => device(grid.traits[n], part, plan.speed[n]))),
+      html(
+        "ul",
+        { class: "ex-devices" },
+        parts.map((part, n) => device(grid.traits[n], part, plan.speed[n])),
+      ),
       html("table", {}, html("caption", {}, "Energy spent"), html("tbody", {}, costs)),
     ];
   };

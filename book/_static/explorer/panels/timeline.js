@@ -13,7 +13,11 @@ Explorer.panels.timeline = ({ plan, names, deadline }) => {
       .filter((phase) => plan[phase][n] > 0)
       .map((phase) => {
         const style = `width: ${percent(plan[phase][n] / deadline)}`;
-        return html("i", { class: `ex-${phase}`, style }, phase === "map" && html("span", {}, work));
+        return html(
+          "i",
+          { class: `ex-${phase}`, style },
+          phase === "map" && html("span", {}, work),
+        );
       });
     const times = phases.map((phase) => `${PHASES[phase]} ${amount(plan[phase][n], "s")}`);
     const label = `${Explorer.called(name)}: ${plan ? times.join(", ") : "no plan"}`;
@@ -27,7 +31,12 @@ Explorer.panels.timeline = ({ plan, names, deadline }) => {
 
   const ends = [html("span", {}, "0"), html("span", {}, `deadline, ${amount(deadline, "s", 4)}`)];
   return [
-    html("div", { class: "ex-lanes" }, lanes, html("p", { class: "ex-ends", "aria-hidden": true }, ends)),
+    html(
+      "div",
+      { class: "ex-lanes" },
+      lanes,
+      html("p", { class: "ex-ends", "aria-hidden": true }, ends),
+    ),
     Explorer.key(PHASES),
   ];
 };

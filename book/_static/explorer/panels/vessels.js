@@ -37,7 +37,11 @@ Explorer.panels.vessels = ({ plan, names, scheme }, { grid }) => {
   return [
     html(
       "div",
-      { class: "ex-vessels", role: "img", "aria-label": `The price of a bit. ${described.join(" ")}` },
+      {
+        class: "ex-vessels",
+        role: "img",
+        "aria-label": `The price of a bit. ${described.join(" ")}`,
+      },
       axis.labels("bottom", "J"),
       vessels,
       common && html("i", { class: "ex-level", style: `bottom: ${height(plan.level)}` }),

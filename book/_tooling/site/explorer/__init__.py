@@ -73,7 +73,6 @@ def _enliven_figures(app: Any, doctree: nodes.document, page: str) -> None:
             logging.getLogger(__name__).warning(f"live: {layout} needs {wanted}", location=box)
             continue
         picture["classes"].append("explorer-still")
-        picture["loading"] = "lazy"  # so that a hidden picture is not fetched
         live = _figure(layout, f"live-{box['cell_index']}", page)
         picture.parent.insert(picture.parent.index(picture), live)
 
