@@ -8,7 +8,7 @@ import pytest
 
 import fogmr
 from book._tooling import project
-from book._tooling.site.explorer import live, picture
+from book._tooling.site.explorer import grid, layouts, live, picture
 from book._tooling.site.explorer.live import form
 
 TASK = {"load": "200 kb", "deadline": "100 ms", "beta": "1e-4", "scheme": "opt"}
@@ -81,6 +81,11 @@ def test_infinite_and_undefined_values_are_null():
     assert result["edges"]["equal"] == {"maxLoad": 0, "minDeadline": None}
     unloaded = solve(load="0")["result"]["plans"]["opt"]
     assert (unloaded["ratio"], unloaded["share"]) == (None, [0, 0, 0, 0])
+
+
+def test_the_still_picture_names_the_devices_as_the_live_one_does():
+    traits = grid.grid(layouts.IN_CHAPTERS["sharing"])["traits"]
+    assert json.dumps(traits) in project.source_of("book/index").read_text(encoding="utf-8")
 
 
 def test_the_readme_has_the_picture_that_the_code_draws():
