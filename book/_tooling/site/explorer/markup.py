@@ -47,7 +47,7 @@ def _sliders(layout: Layout) -> list[tuple[str, str, int, int]]:
         ("deadline", layout.deadlines_ms, FIRST.deadline * 1e3),
     ]
     return [
-        (name, name.title(), len(stops) - 1, stops.index(round(first)))
+        (name, name.title(), len(stops) - 1, stops.index(round(float(first))))
         for name, stops, first in both
         if len(stops) > 1
     ]

@@ -79,7 +79,7 @@ def answer(fleet: fogmr.Fleet, task: fogmr.Task, chosen: fogmr.Scheme) -> dict[s
             reasons[scheme] = str(error)
             continue
         if scheme is fogmr.Scheme.OPT:
-            best = plan.energy or np.nan
+            best = float(plan.energy) or np.nan
         fields = {"energy": plan.energy, "ratio": plan.energy / best}
         if scheme is chosen:
             fields |= plan_fields(plan)
