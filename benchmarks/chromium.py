@@ -133,6 +133,7 @@ class Notebook:
     @classmethod
     def open(cls, page: Page, edition: str, path: str) -> Notebook:
         """Open the notebook at `path` of the edition whose address is `edition`."""
+        page.emulate_media(reduced_motion="reduce")  # Spinners would take time from Python.
         page.goto(f"{edition}notebooks/index.html?path={path}")
         return cls(page).shown()
 

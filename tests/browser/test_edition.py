@@ -96,7 +96,8 @@ def test_a_site_that_hosts_pyodide_needs_no_other(pyodide, page, publish, tmp_pa
     assert faults(ran) == []
     assert ran.cells[4].outputs[0].data["text/markdown"] == "We draw 1,000 fleets of 4."
     assert all(url.startswith((address, "blob:")) for url in page.served)
-    page.problems[:] = [line for line in page.problems if "erviceWorker" not in line]
+    # JupyterLite rejects a promise, with no reason, when it has no service worker.
+    page.problems[:] = [line for line in page.problems if line != "script: undefined"]
 
 
 def test_edits_survive_a_reload_download_and_reset(offline, publish, folder):

@@ -47,19 +47,42 @@
   }
   say("Opening", true);
 
+  // Python reaches the reader's files through a service worker. It also starts without one, but not
+  // with one that Jupyter believes in and that does not serve this page.
+  const { serviceWorker } = navigator;
+  if (serviceWorker) {
+    const register = serviceWorker.register.bind(serviceWorker);
+    serviceWorker.register = async (url) => (await register(url)) ?? null; // Where they are blocked.
+    serviceWorker.getRegistration().then((found) => {
+      // A forced reload bypasses it, and a plain one does not.
+      const again = found?.active?.state === "activated" && !serviceWorker.controller;
+      if (again && !sessionStorage.getItem("fogmr-reloaded")) location.reload();
+      sessionStorage.setItem("fogmr-reloaded", again ? "yes" : "");
+    }, console.warn);
+  }
+
   // The kernel is a worker, in which load.js says what it is loading.
   let started = false;
   let failed = false;
+  function fail(text) {
+    failed = true;
+    say("");
+    complain(`${text} Or download the notebook, and run it on your computer.`);
+  }
   window.Worker = class extends Worker {
     constructor(...options) {
       super(...options);
+      started = failed = false;
       this.addEventListener("message", ({ data }) => {
+        if (failed) return;
         if (data?.fogmr?.failed) {
-          failed = true;
-          say("");
-          complain(`${data.fogmr.text} Or download the notebook, and run it on your computer.`);
-        } else if (data?.fogmr && !failed) {
+          fail(data.fogmr.text);
+        } else if (data?.fogmr) {
           say(started ? `${data.fogmr.text}…` : `${data.fogmr.text}… ${cost}`, true);
+        } else if (data?.name === "throw" && !started) {
+          // This is how the worker hands over an exception, which Jupyter would only log.
+          const why = String(data.value?.value?.message).trim().split("\n").pop();
+          fail(`Python could not start (${why}). Reload this page.`);
         }
       });
     }
