@@ -112,6 +112,8 @@ def _jupyterlite(source: Path, built: Path) -> None:
     page = {
         "appUrl": "./tree",
         "exposeAppInBrowser": True,
+        # It asks for icons that JupyterLite does not have.
+        "disabledExtensions": ["@jupyter-notebook/notebook-extension:tab-icon"],
         "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
         "settingsOverrides": _SETTINGS,
     }
