@@ -30,10 +30,14 @@ _TAIL_FLEETS = 50_000
 _QUEUE = 150
 
 
+def _devices(fleets: Fleet, chosen: Any) -> Fleet:
+    """Fleets made of some of the devices, by an index into (fleets, N)."""
+    return fleets.replace(**{name: x[chosen] for name, x in fleets.arrays().items()})
+
+
 def clones(n_devices: int, size: int, rng: np.random.Generator) -> Fleet:
     """Table I without diversity: each fleet repeats one random device, its channel included."""
-    one = Fleet.random(1, size, rng)
-    return Fleet(**{name: x.repeat(n_devices, axis=-1) for name, x in one.arrays().items()})
+    return _devices(Fleet.random(1, size, rng), np.s_[:, [0] * n_devices])
 
 
 class Evidence:
@@ -106,8 +110,8 @@ class Evidence:
 
     def blind_loads_at(self, beta: Array) -> Array:
         """The same for another `beta`."""
-        drawn = Fleet.random(CAPACITY_SIZES[-1], _TAIL_FLEETS, self.seed).arrays()
-        nested = (Fleet(**{name: x[:, :n] for name, x in drawn.items()}) for n in CAPACITY_SIZES)
+        drawn = Fleet.random(CAPACITY_SIZES[-1], _TAIL_FLEETS, self.seed)
+        nested = (_devices(drawn, np.s_[:, :n]) for n in CAPACITY_SIZES)
         return np.array([max_load(f, LARGE_TASK.deadline, beta, "blind") for f in nested])
 
     @cached_property
@@ -127,8 +131,7 @@ class Evidence:
         for n in range(10, 101, 10):
             late = TASK.load / n * (mapping + formulas.shuffle_ratio(n, TASK.beta) / rate) > window
             first = late.argsort(axis=1, kind="stable")[:, :n]
-            kept = {name: np.take_along_axis(x, first, 1) for name, x in queue.arrays().items()}
-            plan = solve(Fleet(**kept), TASK, "blind")
+            plan = solve(_devices(queue, (np.c_[:_PRECISE_FLEETS], first)), TASK, "blind")
             total.append(1e9 * plan.energy / TASK.load)
             reduce.append(1e9 * plan.e_reduce.sum(axis=1) / TASK.load)
         return {"total": np.array(total), "reduce": np.array(reduce)}
