@@ -51,6 +51,7 @@ def _share_of_diversity(diverse: Estimate, cloned: Estimate) -> Estimate:
 
 
 def _fall_from_diversity(e: Evidence, schemes: tuple[str, ...]) -> Outcome:
+    """Measure each scheme, and judge the first."""
     both = (curves(table, "energy_per_bit", schemes) for table in (e.devices, e.cloned))
     diverse, cloned = (total[:, 0] / total[:, -1] for total in both)
     share = _share_of_diversity(diverse, cloned)
@@ -59,7 +60,7 @@ def _fall_from_diversity(e: Evidence, schemes: tuple[str, ...]) -> Outcome:
         f"With clones: {by_scheme(schemes, cloned)}. "
         f"Share that diversity explains, in per cent: {by_scheme(schemes, share * 100)}."
     )
-    return rules.because(share.value, (diverse / cloned).value, measured=measured)
+    return rules.because(share.value[0], (diverse / cloned).value[0], measured=measured)
 
 
 def blind_nodfs_equals_noopt(e: Evidence) -> Outcome:
@@ -180,11 +181,11 @@ def shuffle_energy_grows(e: Evidence) -> Outcome:
 
 
 def little_to_gain_in_shuffle(e: Evidence) -> Outcome:
-    fixed = _energy(e, "noopt", "shuffle")
-    ratio = (fixed / _energy(e, "blind-nodfs", "shuffle")).value
-    split = fixed / _energy(e, "opt", "shuffle")
-    measured = f"At most {ratio.max():.4f}. NoOpt's over Opt's is {split[_AT_SIZES]} "
-    return rules.roughly(ratio, measured=measured + "with 10, 50 and 100 devices.")
+    fixed, tuned = (_energy(e, scheme, "shuffle") for scheme in ("noopt", "blind-nodfs"))
+    ratio = tuned / _energy(e, TUNED[:3], "shuffle")
+    measured = f"{_SIZES}: {by_scheme(TUNED[:3], ratio[_AT_SIZES])}. Optimising Shuffle alone, "
+    measured += f"from NoOpt to Blind-NoDFS, gains at most {(fixed / tuned).value.max():.4f}-fold."
+    return rules.roughly(ratio.value, measured=measured)
 
 
 def opt_reduce_falls(e: Evidence) -> Outcome:

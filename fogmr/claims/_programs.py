@@ -18,7 +18,7 @@ from fogmr._arguments import Array
 
 _COARSE = np.geomspace(1e-3, 1, 8)
 # Each round adds five items to a menu, within these factors of what the device last chose.
-_ZOOMS = (2, 1.3, 1.1, 1.03, 1.01, 1.003, 1.001)
+_ZOOMS = (2, 1.5, 1.25, 1.12, 1.06, 1.03, 1.015, 1.007, 1.003)
 
 
 class Answer(NamedTuple):

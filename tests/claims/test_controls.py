@@ -53,6 +53,12 @@ def test_the_linear_programs_agree_with_the_solver(scheme):
     assert most == pytest.approx(fogmr.capacity(fleet, task, scheme))
 
 
+def test_the_menus_close_in_on_a_fleet_that_settles_slowly():
+    fleet = fogmr.experiments.feasible_fleets(50, TASK, samples=27, seed=9).fleets[26]
+    least = fogmr.solve(fleet, TASK).energy
+    assert cheapest(fleet, TASK, "opt").energy == pytest.approx(least, rel=2e-6)
+
+
 def test_an_impossible_program_is_an_error():
     with pytest.raises(fogmr.SolverError, match="linear program"):
         cheapest(fogmr.Fleet.example(), TASK.replace(load=1e8), "opt")

@@ -153,7 +153,7 @@ FALSE = {
     "shuffle-scales-with-beta": no_effect,
     "map-lead-shrinks": energy(ALL, "1e-6 * n_devices", "map"),
     "shuffle-energy-grows": energy(ALL, "1 / n_devices", "shuffle"),
-    "little-to-gain-in-shuffle": energy("blind-nodfs", "mean / 3", "shuffle"),
+    "little-to-gain-in-shuffle": energy("blind-nodfs", "mean * 3", "shuffle"),
     "opt-reduce-falls": energy("opt", "mean * n_devices", "reduce"),
     "blind-reduce-falls": growing("reduce"),
     "reduce-falls-slower-than-map": energy("opt", "mean / n_devices**2", "reduce"),
@@ -180,7 +180,8 @@ TRUE = {
     "blind-capacity-skews": lambda e, patch: setattr(e, "blind_loads", e.blind_loads_at(1e-6)),
     "full-power": plans(power=lambda p: p.fleet.p_max * (p.load > 0)),
     "reason-for-full-power": solver(_evidence, power=lambda p: p.power / 2),
-    "diversity-explains-dfs-fall": table("cloned", "energy_per_bit", ALL, "1e-7"),
+    "diversity-explains-dfs-fall": table("cloned", "energy_per_bit", "opt", "1e-7"),
+    "little-to-gain-in-shuffle": energy(ALL, "1e-9 * n_devices", "shuffle"),
     "gains-come-from-diversity": table("cloned", "energy_per_bit", "noopt", "mean / 20"),
     "feasible-draws-are-likely": shares_kept(0.5),
     "shuffle-scales-with-beta": lambda e, patch: [
