@@ -77,8 +77,11 @@ class Clues:
         parts = words(text)
         found = set()
         for word in {*parts, *re.findall(r"\d{5,}", text)}:
-            if not _COMMONPLACE.fullmatch(word) or normalise(word) == normalise(typed):
-                found |= self.with_id(word)
+            for student in self.with_id(word):
+                # Ann Lee may log in as "lee", but she is not the only Lee.
+                is_telling = not (_COMMONPLACE.fullmatch(word) or word in words(student.name))
+                if is_telling or student in self.with_id(typed):
+                    found.add(student)
         for run in _runs(parts):  # an ID with punctuation, such as S-123
             with_id = self.with_id("".join(run)) if len(run) > 1 else set()
             found |= {student for student in with_id if run in map(words, student.ids)}
@@ -97,10 +100,16 @@ class Clues:
     def named_by(self, part: str, typed: str = "") -> set[Student]:
         """Those whom a file's or folder's name fits, as a whole or else in part."""
         label = stem(part)
-        if whole := self.with_id(label) or self.with_name(label):
+        # "7-1" is a second upload, and not student 71.
+        with_id = {s for s in self.with_id(label) if _numbers(label) in map(_numbers, s.ids)}
+        if whole := with_id or self.with_id(label) & self.with_id(typed) or self.with_name(label):
             return whole
         ids, names = self.ids_within(label, typed), self.names_within(label)
         return ids if len(ids) == 1 and ids <= names else ids | names
+
+
+def _numbers(text: str) -> list[str]:
+    return [digits.lstrip("0") for digits in re.findall(r"\d+", text)]
 
 
 def _runs(parts: list[str]) -> list[list[str]]:

@@ -163,6 +163,8 @@ class Owners:
             if student not in others and (others or not shares_a_word(name, student)):
                 reason = f"{platform}'s key for it is that of {student}, but the name is {name!r}."
                 return _unassigned(reason, found, others)
+            if student not in others and not is_same_but_longer(name, student):
+                doubt = f"{platform} gives the name {name!r}, so its key decided whose it is."
         if len(found) > 1:
             return _unassigned(f"It fits several students: {listed(found)}.", found)
         if not found:
@@ -214,8 +216,5 @@ class Owners:
     def _is_certain(self, parts: Sequence[str], owner: Student) -> bool:
         """Whether a path holds the owner's ID, or a name that is theirs and nothing more."""
         clues = self.clues
-        return any(
-            owner
-            in clues.with_id(stem(part)) | clues.with_name(stem(part)) | clues.ids_within(part)
-            for part in parts
-        )
+        whole = (clues.with_id(stem(part)) | clues.with_name(stem(part)) for part in parts)
+        return any(owner in found for found in (*whole, *map(clues.ids_within, parts)))

@@ -83,8 +83,10 @@ def _receipts(files: Sequence[File]) -> dict[str, tuple[str, str]]:
     """The name and username in each of Blackboard's receipts, by the start of its file's name."""
     receipts = {}
     for file in filter(_is_receipt, files):
-        if found := re.match(r"[^:\n]+: *(.+) \((\S+)\)", _text(file)):
-            receipts[file.parts[-1].partition("_attempt_")[0]] = found[1], found[2]
+        head = file.parts[-1].partition("_attempt_")[0]
+        found = re.match(r"[^:\n]+: *(.+) \((\S+)\)", _text(file))
+        if found and head.endswith(f"_{found[2]}"):
+            receipts[head] = found[1], found[2]
     return receipts
 
 

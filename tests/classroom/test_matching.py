@@ -67,6 +67,7 @@ def graded(rows):
         ("id\nS-123\nS-124", "hw1 s-123 final.ipynb", "", "S-123"),
         ("id,file\ns1,final.ipynb\ns2,", "final.ipynb", "", "s1"),
         (SHORT, "Assignment 1 Bo Roe 2026-10-02.ipynb", "", "2"),
+        ("id\n7\n71", "7-1.ipynb", "7", "7"),
         (SHORT, "hw_2.ipynb", "2", "2"),
         (SHORT, "Bo Roe_1_assignsubmission_file/1.ipynb", "", "2"),
         (SHORT, "roebö_1_2026_1.ipynb", "", "2"),
@@ -114,6 +115,8 @@ def test_a_file_finds_its_owner(rows, roster, name, typed, owner):
         (NAMESAKES, "Li Wei.ipynb", "", "several students"),
         (NAMESAKES, "70-55 - Li Wei - Oct 2, 2026 914 PM/a.ipynb", "", "several students"),
         (SHORT, "Assignment 1.ipynb", "", "not on the roster"),
+        ("id\n7\n71", "7-1.ipynb", "", "not on the roster"),
+        ("id,name,email\n1,Ann Lee,lee@x\n2,,", "Zed Lee.ipynb", "", "not on the roster"),
         (SHORT, "work 20261002.ipynb", "", "not on the roster"),
     ],
 )
