@@ -13,7 +13,7 @@ _SETUP = '''\
 # @title Set-up for {name}, course seed {seed}: run this cell first
 def _set_up(packed):
     """Unpack a zip of the visible checks and the fogmr package into a temporary folder."""
-    import base64, io, sys, tempfile, zipfile
+    import atexit, base64, io, shutil, sys, tempfile, zipfile
 
     if "marking" in sys.modules:  # the instructor's grader brings its own checks
         import otter
@@ -22,8 +22,10 @@ def _set_up(packed):
     if sys.version_info < (3, 11):
         raise RuntimeError("This notebook needs Python 3.11 or later.")
     if "checker" not in sys.modules:
-        sys.path.insert(0, tempfile.mkdtemp(prefix="coursework-"))
-        zipfile.ZipFile(io.BytesIO(base64.b64decode(packed))).extractall(sys.path[0])
+        folder = tempfile.mkdtemp(prefix="coursework-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        zipfile.ZipFile(io.BytesIO(base64.b64decode(packed))).extractall(folder)
+        sys.path.insert(0, folder)
     import checker
 
     return checker.Grader(globals(), libraries={libraries})

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import atexit
 import dataclasses
 import importlib.util
 import runpy
-import shutil
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -62,7 +60,6 @@ class Grader:
     def __init__(self, env: Mapping[str, Any], libraries: Sequence[str]) -> None:
         _install(libraries)
         self._env = env
-        atexit.register(shutil.rmtree, HERE, ignore_errors=True)
 
     def check(self, question: str) -> Outcome:
         """Check one question, such as "q02"."""

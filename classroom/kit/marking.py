@@ -138,8 +138,9 @@ def _grade_question(path: str) -> None:
         test = Checker.check_if_not_already_checked(path, _names.env)
     visible = [result for result in test.test_case_results if not result.test_case.hidden]
     best = sum(result.passed for result in visible)
-    earlier = [_names.revised(then, _answers) for then in reversed(_checked[test.name][:3])]
-    for other in [{}, *earlier]:
+    others: list[dict[str, Any]] = [{}]
+    others += [_names.revised(then, _answers) for then in reversed(_checked[test.name][:3])]
+    for other in others:
         if best == len(visible) or any(_TOO_LONG in result.message for result in visible):
             break
         if (passes := _visible_passes(test, other)) > best:

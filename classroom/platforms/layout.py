@@ -26,7 +26,7 @@ def _is_wrapper(files: Sequence[File], depth: int, clues: Clues, *, alone: bool)
     if clues.named_by(folder) or normalise(stem(folder)) in typed - {""}:
         return False
     below = {part for file in files for part in file.parts[depth + 1 :]}
-    named: set[object] = {student for part in below for student in clues.named_by(part)}
+    named = {student.id for part in below for student in clues.named_by(part)}
     named = named or {normalise(stem(part)) for part in below} & (typed - {""})
     if len(named) > 1 or not alone:
         return len(named) > 1

@@ -22,7 +22,7 @@ _GRADED = {
     "Moodle": r"(?P<title>Grade)",
 }
 #: Totals, which the platform works out.
-_CALCULATED = re.compile(r"(Weighted )?Total \[|.*\[Total Pts: up to|.*<Calculated")
+_CALCULATED = re.compile(r"(Weighted )?Total \[|.*\[Total Pts: up to|.*<Calculated", re.IGNORECASE)
 #: The columns that tell the platform whose row it is, and a reader too.
 _IDENTITY = {
     "Blackboard": ("lastname", "firstname", "username", "studentid"),
@@ -51,8 +51,12 @@ def _number(text: str | None) -> float | None:
     return float(found[0].replace(",", ".")) if found else None
 
 
+def _graded(roster: Roster, heading: str) -> re.Match[str] | None:
+    return re.fullmatch(_GRADED[roster.platform], heading, re.IGNORECASE)
+
+
 def _titles(roster: Roster) -> dict[int, str]:
-    found = (re.fullmatch(_GRADED[roster.platform], cell) for cell in roster.heading)
+    found = (_graded(roster, cell) for cell in roster.heading)
     return {i: f["title"] for i, f in enumerate(found) if f and not _CALCULATED.match(f[0])}
 
 
@@ -100,7 +104,7 @@ def most_points(roster: Roster, column: Column, possible: float) -> float:
     """What the platform's column is out of."""
     if column.index is None:
         return possible
-    found = re.fullmatch(_GRADED[roster.platform], column.heading)
+    found = _graded(roster, column.heading)
     in_heading = found.groupdict().get("most") if found else None
     in_rows = [_cell(roster, student, "maximumgrade") for student in roster.students]
     stated = map(_number, [in_heading, roster.points[column.index], *in_rows])

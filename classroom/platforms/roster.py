@@ -88,7 +88,7 @@ def _is_heading(cells: list[str]) -> bool:
 
 
 def _is_points_row(cells: list[str]) -> bool:
-    return normalise(cells[0]) == "pointspossible"
+    return "pointspossible" in map(normalise, cells)
 
 
 def _platform(heading: list[str], rows: list[list[str]]) -> str:

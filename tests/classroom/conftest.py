@@ -55,6 +55,24 @@ def zip_of():
     return make
 
 
+@pytest.fixture
+def wheel(tmp_path, zip_of, monkeypatch):
+    """A wheel of the module left_in. pip finds nothing else, and installs in tmp_path/site."""
+    info = "left_in-1.dist-info"
+    files = {
+        "left_in.py": "",
+        f"{info}/METADATA": "Metadata-Version: 2.1\nName: left-in\nVersion: 1\n",
+        f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+        f"{info}/RECORD": "",
+    }
+    path = tmp_path / "left_in-1-py3-none-any.whl"
+    path.write_bytes(zip_of(files))
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", tmp_path.as_uri())
+    monkeypatch.setenv("PIP_TARGET", str(tmp_path / "site"))
+    return path
+
+
 @pytest.fixture(scope="session")
 def gradebook():
     """Run the grade command, and return the gradebook's rows by ID."""

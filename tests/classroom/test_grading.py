@@ -190,18 +190,8 @@ def test_a_wrong_answer_still_fails(cells, tiny, folder, write):
     assert marks.doubts == ["The grader lacks lost, which may have cost points."]
 
 
-def test_a_notebook_installs_nothing(tiny, folder, write, zip_of, tmp_path, monkeypatch):
+def test_a_notebook_installs_nothing(tiny, folder, write, wheel, tmp_path):
     """Should this fail, pip's target is a folder of the test's own."""
-    info = "left_in-1.dist-info"
-    wheel = tmp_path / "left_in-1-py3-none-any.whl"
-    files = {
-        "left_in.py": "",
-        f"{info}/METADATA": "Metadata-Version: 2.1\nName: left-in\nVersion: 1\n",
-        f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
-        f"{info}/RECORD": "",
-    }
-    wheel.write_bytes(zip_of(files))
-    monkeypatch.setenv("PIP_TARGET", str(tmp_path / "site"))
     install = f'install --no-index "{wheel.as_posix()}"'
     path = write(
         folder / "x.ipynb",

@@ -15,6 +15,7 @@ import classroom
 from classroom.handouts.notebook import notebook
 from classroom.handouts.packing import otter_tests
 from classroom.handouts.source import read, sources, without_solutions
+from classroom.kit.checker import Grader
 from classroom.kit.submission import (
     Notebook,
     UngradableError,
@@ -62,6 +63,15 @@ def test_a_handout_holds_no_solution_and_no_hidden_check(name):
             secrets += [line for line in lines if re.search(r" [-+*/] |\*\*", line)]
     secrets = [secret for secret in secrets if not secret.startswith("minimise(")]
     assert [secret for secret in secrets if secret in everything] == []
+
+
+def test_a_handout_fetches_the_libraries_that_are_missing(wheel, tmp_path):
+    pytest.importorskip("pip")
+    assert read(sources()["3-cvxpy"]).libraries == ["cvxpy", "numpy"]
+    Grader({}, ["numpy", "left_in"])
+    assert (tmp_path / "site" / "left_in.py").is_file()
+    with pytest.raises(RuntimeError, match="Install not_there, then"):
+        Grader({}, ["numpy", "not_there"])
 
 
 @each_assignment
