@@ -3,6 +3,8 @@
 (async () => {
   const { cost, book } = document.currentScript.dataset;
   const root = new URL(".", document.currentScript.src);
+  const heading = decodeURIComponent(location.hash.slice(1));
+  const addressOf = (path) => new URL(`notebooks/index.html?path=${encodeURIComponent(path)}`, root);
   const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
 
   const bar = document.createElement("section");
@@ -166,8 +168,8 @@
     const path = sessionStorage.getItem("fogmr-kept");
     if (!path) return;
     sessionStorage.removeItem("fogmr-kept");
-    const href = new URL(`notebooks/index.html?path=${encodeURIComponent(path)}`, root);
-    const link = Object.assign(document.createElement("a"), { href, textContent: path });
+    const link = Object.assign(document.createElement("a"), { href: addressOf(path) });
+    link.textContent = path;
     const note = Object.assign(document.createElement("p"), { id: "fogmr-kept" });
     note.append("Your earlier copy is ", link, ". File > Open lists it too.");
     bar.append(note);
@@ -209,7 +211,25 @@
     }
   }
 
+  // With one notebook a tab, Jupyter would drop the heading from a link to another notebook.
+  function openAtHeading(event) {
+    const link = event.target.closest?.("a[data-commandlinker-args]");
+    const { path, id } = JSON.parse(link?.dataset.commandlinkerArgs ?? "{}");
+    if (!id || !path?.endsWith(".ipynb") || document.body.dataset.notebook !== "notebooks") return;
+    event.preventDefault();
+    event.stopPropagation();
+    open(addressOf(path) + id);
+  }
+
+  async function showHeading() {
+    for (let tries = 0; tries < 200 && !document.getElementById(heading); tries++) await pause(100);
+    await pause(500); // The formulas above it are still being typeset.
+    document.getElementById(heading)?.scrollIntoView();
+  }
+
+  addEventListener("click", openAtHeading, { capture: true });
   app.shell.currentChanged.connect(follow);
   pointToKeptCopy();
   follow();
+  if (heading) showHeading();
 })();
