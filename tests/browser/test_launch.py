@@ -11,7 +11,7 @@ from book._tooling.chapter import Chapter
 PAGE = "book/results/participation"
 
 
-@pytest.mark.parametrize("name", [p for p in project.chapters() if p != project.pages()[0]])
+@pytest.mark.parametrize("name", project.chapters())
 def test_a_chapter_offers_the_browser_only_if_it_runs_there(site_folder, name):
     text = (site_folder / f"{name}.html").read_text(encoding="utf-8")
     line = BeautifulSoup(text, "html.parser").select_one(".launch")

@@ -29,7 +29,7 @@ def setup(app: Sphinx) -> None:
 
 
 def _add_line(app: Any, doctree: nodes.document, page: str) -> None:
-    if app.builder.format != "html" or page not in app.chapters or page == app.config.root_doc:
+    if app.builder.format != "html" or page not in app.chapters:
         return
     root, notebook = "../" * page.count("/"), project.notebook_of(page)
     links = [f'<a download href="{root}notebooks/{notebook}">Download the notebook</a>']
@@ -44,9 +44,12 @@ def _add_line(app: Any, doctree: nodes.document, page: str) -> None:
         url = f"{root}lite/{edition.address(notebook)}"
         links.insert(0, f'<a class="run" href="{url}">Run in your browser</a>')
         note = edition.cost()
-    line = f'<p class="launch">{" ".join(links)} <small>{note}</small></p>'
-    if title := doctree.next_node(nodes.title):
-        title.parent.insert(title.parent.index(title) + 1, nodes.raw("", line, format="html"))
+    text = f'<p class="launch">{" ".join(links)} <small>{note}</small></p>'
+    line = nodes.raw("", text, format="html")
+    if page == app.config.root_doc:  # Its first screen belongs to the question and the picture.
+        doctree.append(line)
+    elif title := doctree.next_node(nodes.title):
+        title.parent.insert(title.parent.index(title) + 1, line)
 
 
 def _add_download_buttons(app: Any, page: str, _: str, context: dict[str, Any], __: object) -> None:
