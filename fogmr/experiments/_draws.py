@@ -85,9 +85,10 @@ class Block:
         np.log1p(nats, out=nats)
         np.divide(math.log(2) / BANDWIDTH, nats, out=self._send)
 
-    def arrays(self) -> dict[str, Any]:
-        """The four parameters as `Fleet.arrays` shapes them. The next draw overwrites them."""
-        return {name: values.T for name, values in self.parameters.items()}
+    def __getitem__(self, index: Any) -> Fleet:
+        """Some of the fleets, with stand-ins for the two parameters that take no time."""
+        drawn: dict[str, Any] = {name: array.T[index] for name, array in self.parameters.items()}
+        return Fleet(kappa=1.0, p_circuit=0.0, **drawn)
 
     def throughput(self, n_devices: int, beta: float) -> tuple[Array, Array]:
         """`max_load` for each second of deadline, of the first devices: Opt's and Blind's."""

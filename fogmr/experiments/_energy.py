@@ -14,14 +14,7 @@ from fogmr._arguments import choice, count, number, warn
 from fogmr.experiments._draws import Population
 from fogmr.experiments._running import fleet_sizes, grid, has_own_code, run
 from fogmr.experiments._sampling import FeasibleFleets, Point, feasible_at
-from fogmr.experiments._schemes import (
-    Outcomes,
-    OwnScheme,
-    Schemes,
-    failures,
-    named,
-    outcomes,
-)
+from fogmr.experiments._schemes import Outcomes, OwnScheme, Schemes, failures, named, outcomes
 from fogmr.experiments._tables import mean_interval, rows, table
 from fogmr.model import DEVICE_FIELDS, Fleet, Scheme, Task
 

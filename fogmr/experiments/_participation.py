@@ -12,14 +12,7 @@ from numpy.typing import ArrayLike
 from fogmr._arguments import Array, count, number, warn
 from fogmr.experiments._draws import Population, Stream, draw, generator
 from fogmr.experiments._running import grid, has_own_code, run
-from fogmr.experiments._schemes import (
-    Outcomes,
-    OwnScheme,
-    Schemes,
-    failures,
-    named,
-    outcomes,
-)
+from fogmr.experiments._schemes import Outcomes, OwnScheme, Schemes, failures, named, outcomes
 from fogmr.experiments._tables import Interval, mean_interval, rows, table
 from fogmr.feasibility import max_load
 from fogmr.model import Fleet, Scheme, Task

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fogmr._arguments import Array, count, number, refuse_oversize
+from fogmr._arguments import count, number, refuse_oversize
 from fogmr.experiments._draws import Block, Population, Stream, block_size, draw, generator
 from fogmr.feasibility import max_load
 from fogmr.model import TABLE_I, Fleet, Scheme, Task, require_one_task
@@ -47,10 +46,15 @@ class Point(NamedTuple):
         value = self.value * (getattr(fleets, self.parameter) if self.relative else 1.0)
         return fleets.replace(**{self.parameter: value})
 
-    def suits(self, drawn: Fleet, scheme: Scheme) -> NDArray[np.bool_]:
+    def suits(self, drawn: Fleet | Block, scheme: Scheme) -> NDArray[np.bool_]:
         """Which of these fleets could do the task here."""
         task = self.task
-        return max_load(self.applied_to(drawn), task.deadline, task.beta, scheme) >= task.load
+        if isinstance(drawn, Block) and self.parameter is None:
+            pooled, equal = drawn.throughput(self.n_devices, float(task.beta))
+            largest = task.deadline * (pooled if scheme.chooses_split else equal)
+            return largest >= _MARGIN * task.load
+        fleets = self.applied_to(drawn[:] if isinstance(drawn, Block) else drawn)
+        return max_load(fleets, task.deadline, task.beta, scheme) >= task.load
 
     def __str__(self) -> str:
         task = self.task
@@ -60,65 +64,18 @@ class Point(NamedTuple):
         return text
 
 
-class _TableI:
-    """Candidates from Table I. Time does not depend on two parameters, so they are drawn last."""
-
-    def __init__(self, n_devices: int, seed: int) -> None:
-        self.size = block_size(n_devices)
-        self._block = Block(n_devices, self.size)
-        self._rng, self._rest = generator(seed, Stream.FEASIBLE, n_devices).spawn(2)
-        self._kept: list[Array] = []
-
-    def draw(self) -> None:
-        self._block.draw(self._rng)
-
-    def can_do(self, point: Point, scheme: Scheme) -> NDArray[np.bool_]:
-        if point.parameter:
-            return point.suits(Fleet(kappa=1.0, p_circuit=0.0, **self._block.arrays()), scheme)
-        pooled, equal = self._block.throughput(point.n_devices, float(point.task.beta))
-        largest = point.task.deadline * (pooled if scheme.chooses_split else equal)
-        return largest >= _MARGIN * point.task.load
-
-    def keep(self, chosen: NDArray[np.intp]) -> None:
-        self._kept.append(np.stack([values[chosen] for values in self._block.arrays().values()]))
-
-    def kept(self) -> Fleet:
-        arrays: dict[str, Any] = dict(zip(self._block.arrays(), np.hstack(self._kept), strict=True))
-        for name, rng in zip(("kappa", "p_circuit"), self._rest.spawn(2), strict=True):
-            arrays[name] = rng.uniform(*TABLE_I[name], arrays["gain"].shape)
-        return Fleet(**arrays)
-
-
-class _Candidates:
-    """Candidates from any population, a batch at a time."""
-
-    def __init__(self, population: Population, n_devices: int, seed: int) -> None:
-        self.size = block_size(n_devices)
-        rng = generator(seed, Stream.FEASIBLE, n_devices)
-        self._next = partial(draw, population, n_devices, self.size, rng)
-        self._kept: list[Fleet] = []
-
-    def draw(self) -> None:
-        self._batch = self._next()
-
-    def can_do(self, point: Point, scheme: Scheme) -> NDArray[np.bool_]:
-        return point.suits(self._batch, scheme)
-
-    def keep(self, chosen: NDArray[np.intp]) -> None:
-        self._kept.append(self._batch[chosen])
-
-    def kept(self) -> Fleet:
-        first, *others = batches = self._kept
-        if any(batch.noise_density != first.noise_density for batch in others):
-            raise ValueError("population must keep to one noise_density; vary the gain instead")
-        names = set(first.arrays())
-        if any(not np.array_equal(batch.bandwidth, first.bandwidth) for batch in others):
-            names.add("bandwidth")
-        joined = {
-            name: np.vstack([np.broadcast_to(getattr(b, name), b.gain.shape) for b in batches])
-            for name in names
-        }
-        return first.replace(**joined)
+def _joined(batches: list[Fleet]) -> dict[str, Any]:
+    """The arrays of one batch that holds the fleets of all `batches`."""
+    first, *others = batches
+    if any(batch.noise_density != first.noise_density for batch in others):
+        raise ValueError("population must keep to one noise_density; vary the gain instead")
+    names = set(first.arrays())
+    if any(not np.array_equal(batch.bandwidth, first.bandwidth) for batch in others):
+        names.add("bandwidth")
+    return {
+        name: np.vstack([np.broadcast_to(getattr(b, name), b.gain.shape) for b in batches])
+        for name in names
+    }
 
 
 def feasible_at(
@@ -135,18 +92,22 @@ def feasible_at(
     least = min(n_devices / 1e6, 1.0) if min_share is None else number("min_share", min_share)
     if least > 1:
         raise ValueError(f"min_share must be at most 1, got {min_share}")
-    seed, table_i = count("seed", seed, 0), population == Fleet.random
-    candidates = _TableI(n_devices, seed) if table_i else _Candidates(population, n_devices, seed)
+    rng, size = generator(count("seed", seed, 0), Stream.FEASIBLE, n_devices), block_size(n_devices)
+    block = Block(n_devices, size) if population == Fleet.random else None
+    if block:
+        rng, afterwards = rng.spawn(2)
 
-    found, drawn = 0, 0
+    kept, found, drawn = [], 0, 0
     while found < samples:
-        candidates.draw()
-        fits = np.array([candidates.can_do(point, scheme) for point in points])
+        if block:
+            block.draw(rng)
+        candidates = block or draw(population, n_devices, size, rng)
+        fits = np.array([point.suits(candidates, scheme) for point in points])
         chosen = np.flatnonzero(fits.all(axis=0))[: samples - found]
         if chosen.size:
-            candidates.keep(chosen)
+            kept.append(candidates[chosen])
         found += len(chosen)
-        drawn += candidates.size if found < samples else int(chosen[-1]) + 1
+        drawn += size if found < samples else int(chosen[-1]) + 1
         if found < min(samples, least * drawn - _SURE * math.sqrt(least * drawn)):
             hardest = points[fits.sum(axis=1).argmin()]
             raise ValueError(
@@ -154,7 +115,12 @@ def feasible_at(
                 f"devices could do {hardest} under {scheme.label}, a share below {least:g}. "
                 "Lower the load or beta, or lengthen the deadline."
             )
-    return FeasibleFleets(candidates.kept(), samples / drawn)
+
+    arrays = _joined(kept)
+    if block:  # time does not depend on two of the parameters, so they are drawn last
+        for name, rng in zip(("kappa", "p_circuit"), afterwards.spawn(2), strict=True):
+            arrays[name] = rng.uniform(*TABLE_I[name], (samples, n_devices))
+    return FeasibleFleets(kept[0].replace(**arrays), samples / drawn)
 
 
 def feasible_fleets(
