@@ -9,7 +9,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from fogmr._display import printable
 from fogmr.cli._parser import Exit, parse
@@ -23,10 +22,6 @@ def _tell(kind: str, message: object) -> None:
         print(f"fogmr: {kind}: {printable(str(message))}", file=sys.stderr)
 
 
-def _note(message: object, *_: Any, **__: Any) -> None:
-    _tell("note", message)
-
-
 def _run(argv: Sequence[str]) -> int:
     try:
         options = parse(argv)
@@ -34,7 +29,7 @@ def _run(argv: Sequence[str]) -> int:
         return Exit.BAD_INPUT if stop.code else Exit.OK
     with warnings.catch_warnings():
         warnings.filterwarnings("default", category=UserWarning, module="fogmr")
-        warnings.showwarning = _note
+        warnings.showwarning = lambda message, *_, **__: _tell("note", message)
         importlib.import_module(f"fogmr.cli._{options.command}").run(options)
     return Exit.OK
 
@@ -53,7 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    with contextlib.redirect_stdout(sys.stdout or io.StringIO()):  # None if it has been closed
+    # A stream that has been closed is None, which `print` would take for standard output.
+    out, err = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         try:
             code = _run(sys.argv[1:] if argv is None else argv)
             sys.stdout.flush()
@@ -62,9 +59,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             code = Exit.INTERRUPTED
         except BrokenPipeError:
             code = Exit.CLOSED_PIPE
-        except InfeasibleError as error:
-            _tell("error", error)
-            code = Exit.INFEASIBLE
         except SolverError as error:
             _tell("error", error)
             code = Exit.SOLVER_FAILED
@@ -73,7 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             code = Exit.BAD_INPUT
         except ValueError as error:
             _tell("error", error)
-            code = Exit.BAD_INPUT
+            code = Exit.INFEASIBLE if isinstance(error, InfeasibleError) else Exit.BAD_INPUT
         except Exception as error:
             if sys.flags.dev_mode:
                 raise

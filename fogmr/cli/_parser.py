@@ -53,11 +53,7 @@ def _add_solve(solve: argparse.ArgumentParser) -> None:
         help=f"{', '.join(Scheme)} (default: opt)",
     )
     add("--compare", action="store_true", help="compare all five schemes instead")
-    add(
-        "--bandwidth",
-        metavar="FREQUENCY",
-        help="of every device (default: 15kHz)",
-    )
+    add("--bandwidth", metavar="FREQUENCY", help="of every device (default: 15kHz)")
     add("--noise", "--noise-density", metavar="DENSITY", help="at the receiver (default: 1nW/Hz)")
 
     output = solve.add_argument_group("output")

@@ -48,9 +48,9 @@ def _is_same(path: str, other: Any) -> bool:
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Settle the format, and refuse a bad destination before any work is done."""
+    ending = os.path.splitext(options.out or "")[1][1:].lower()
     # Replacing the file behind a redirected stream would wipe out what it already holds.
     if options.out == "-" or (options.out and _is_same(options.out, sys.stdout)):
-        ending = os.path.splitext(options.out)[1][1:].lower()
         options.format = options.format or (ending if ending in ("json", "csv") else None)
         options.out = None
     targets = [path for path in (options.out, options.timeline) if path is not None]
@@ -64,7 +64,6 @@ def _check_outputs(options: argparse.Namespace) -> None:
     if options.timeline is not None:
         suffix_of(options.timeline, _PICTURES)
     if options.out is not None:
-        ending = os.path.splitext(options.out)[1][1:].lower()
         if options.format and ending in {"json", "csv", "tsv", "xlsx"} - {options.format}:
             raise ValueError(f"--{options.format} does not match the name {options.out!r}")
         options.format = options.format or suffix_of(options.out, ("json", "csv"))

@@ -61,6 +61,13 @@ def test_a_closed_pipe_ends_quietly(options, tmp_path):
 
 
 @posix
+def test_notes_stay_out_of_the_result_when_standard_error_is_closed():
+    devices = b"kappa,c,f_max,gain,p_max,p_circuit,colour\n1e-28,1000,2e9,1e-3,0.02,0,red\n"
+    command = ["sh", "-c", 'exec "$@" 2>&-', "sh", *FOGMR, "solve", "-", *TASK, "--json"]
+    assert json.loads(subprocess.check_output(command, input=devices))["feasible"]
+
+
+@posix
 def test_ctrl_c_ends_quietly(tmp_path):
     os.mkfifo(pipe := tmp_path / "slow.csv")
     # A test run in the background would hand down an ignored SIGINT.
