@@ -8,7 +8,6 @@ import io
 import json
 import os
 import platform
-import shutil
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from importlib import metadata
@@ -19,7 +18,7 @@ import pandas as pd
 
 from fogmr import __version__, experiments, figures, model
 from fogmr._arguments import count
-from fogmr.files.output import scratch_folder
+from fogmr.files.output import replace_all, scratch_folder
 
 __all__ = ["FORMAT_VERSION", "Results", "compute_tables", "read_results", "reproduce"]
 
@@ -142,30 +141,6 @@ def _prepare(out: Path) -> None:
         raise ValueError(f"out holds a {_MANIFEST} that fogmr did not write; choose another folder")
 
 
-def _replace_all(out: Path, files: Mapping[str, bytes]) -> None:
-    """Put all of `files` in `out`, in order, or leave it as it was."""
-    with scratch_folder(out) as scratch:
-        new, old = scratch / "new", scratch / "old"
-        new.mkdir()
-        old.mkdir()
-        for name, content in files.items():
-            (new / name).write_bytes(content)
-            if os.path.lexists(out / name):
-                shutil.copy2(out / name, old / name, follow_symlinks=False)
-        try:
-            for name in files:
-                os.replace(new / name, out / name)
-        except BaseException:
-            for name in files:
-                if (new / name).exists():
-                    break
-                if os.path.lexists(old / name):
-                    os.replace(old / name, out / name)
-                else:
-                    (out / name).unlink()
-            raise
-
-
 def reproduce(
     out: str | os.PathLike[str],
     *,
@@ -193,7 +168,7 @@ def reproduce(
     files.update(_pictures(tables))
     # The manifest goes last, so that even a power cut cannot make it vouch for a mixture.
     files[_MANIFEST] = _manifest(seed, tables, files)
-    _replace_all(out, files)
+    replace_all(out, files)
     return read_results(out)
 
 

@@ -39,14 +39,8 @@ def timeline(plan: Plan, ax: Axes | None = None) -> Figure:
     scale, unit = (1e3, "ms") if deadline < 2 else (1.0, "s")
     for phase, (start, length) in views.timeline(plan).items():
         color, hatch = PHASES[phase]
-        look: dict[str, Any] = {
-            "color": color,
-            "hatch": hatch,
-            "edgecolor": INK,
-            "linewidth": 0.4,
-            "label": phase,
-        }
-        ax.barh(rows, scale * length[devices], 0.7, scale * start[devices], **look)
+        look: dict[str, Any] = {"color": color, "hatch": hatch, "edgecolor": INK, "linewidth": 0.4}
+        ax.barh(rows, scale * length[devices], 0.7, scale * start[devices], label=phase, **look)
     for row in rows[plan.load[devices] == 0]:
         ax.annotate("idle", (0, row), (4, 0), textcoords="offset points", va="center", color=GREY)
     ax.axvline(scale * deadline, color=INK, linestyle="--", linewidth=0.8, label="Deadline")

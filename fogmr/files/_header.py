@@ -1,20 +1,22 @@
-"""Find the header of a device file, and what each of its columns gives."""
+"""Find the header of a device file, what each of its columns gives, and which give nothing."""
 
 from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from fogmr.files._fields import FIELDS, key_of, plain_field, rewritten_field
-from fogmr.files._tables import FileError, Table
+from fogmr.files._fields import DEFAULTS, FIELDS, key_of, plain_field, rewritten_field
+from fogmr.files._tables import FileError, Table, quoted
 from fogmr.files._units import Unit, find_unit
 from fogmr.model import DEVICE_FIELDS
 
 _NAMES = ("name", "devicename", "device")
 _MOST_TITLE_ROWS = 100
 _NO_UNIT = ("", "-", "/", "1", "SI")
+# What pandas, R and MATLAB write above the labels of the rows.
+_NO_HEADING = re.compile(r"|unnamed: 0|x|\.\.\.1|var1|row", re.IGNORECASE)
 
 
 class Column(NamedTuple):
@@ -33,6 +35,11 @@ class Header(NamedTuple):
     row: int
     cells: list[str]
     columns: dict[str, Column]
+
+    @property
+    def starts_with_index(self) -> bool:
+        """Whether the first column holds the row labels of a data frame."""
+        return bool(_NO_HEADING.fullmatch(self.cells[0].strip()))
 
 
 def _named(cells: Iterable[str]) -> set[str]:
@@ -104,3 +111,32 @@ def find_header(tables: Iterable[Table]) -> Header:
         "in cells of their own or separated by commas, semicolons or tabs. "
         "'fogmr example' writes such a file"
     )
+
+
+def unused_columns(
+    header: Header, positions: Collection[int], values: Mapping[str, object]
+) -> Iterator[FileError]:
+    """Notes on the columns at `positions`, which say what of Table I stands in their place.
+
+    No list of spellings is complete, so any such column may be one that was meant to count.
+    """
+    assumed = {
+        name: f"{name} is Table I's {value:g} {FIELDS[name].si}"
+        for name, value in DEFAULTS.items()
+        if name not in values
+    }
+    others = []
+    for position in sorted(positions):
+        heading = "".join(header.cells[position : position + 1]).strip()
+        key = key_of(re.sub(r"[(\[].*", "", heading[:100]))
+        if meant := next((name for name in assumed if re.fullmatch(FIELDS[name].short, key)), None):
+            reason = f"the column was ignored, and {assumed[meant]}"
+            yield FileError(f"{reason}; to have it read, call it {meant}", header.row, heading)
+        else:
+            others.append(quoted(heading) if heading else f"{position + 1} (no heading)")
+    if others:
+        what = "column {} was" if len(others) == 1 else "columns {} were"
+        reason = what.format(", ".join(others)) + " ignored"
+        if assumed:
+            reason += f"; {' and '.join(assumed.values())}"
+        yield FileError(reason, header.row)

@@ -8,12 +8,11 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from fogmr.files._fields import DEFAULTS
-from fogmr.files._header import Header, find_header
+from fogmr.files._header import Header, find_header, unused_columns
 from fogmr.files._names import unguard
 from fogmr.files._rows import NUMBER, Devices, read_devices
 from fogmr.files._source import Source
 from fogmr.files._tables import FileError, StrPath
-from fogmr.files._unused import holds_row_labels, unused_columns
 from fogmr.files._values import decimal_mark, read_column
 from fogmr.files._workbook import UNCOMPUTED
 from fogmr.model import Fleet
@@ -73,7 +72,7 @@ def _arguments(
 
     unused = devices.filled - {column.position for column in header.columns.values()}
     named = "name" in header.columns
-    if holds_row_labels(header) and not named:
+    if header.starts_with_index and not named:
         named = not all(map(NUMBER.fullmatch, devices.labels))
         if named:
             unused.discard(0)

@@ -1,4 +1,4 @@
-"""Write a file whole or not at all."""
+"""Write files whole or not at all."""
 
 from __future__ import annotations
 
@@ -81,6 +81,30 @@ def replacing(path: StrPath) -> Iterator[Path]:
         raise
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def replace_all(out: Path, files: Mapping[str, bytes]) -> None:
+    """Put all of `files` in the folder `out`, in order, or leave it as it was."""
+    with scratch_folder(out) as scratch:
+        new, old = scratch / "new", scratch / "old"
+        new.mkdir()
+        old.mkdir()
+        for name, content in files.items():
+            (new / name).write_bytes(content)
+            if os.path.lexists(out / name):
+                shutil.copy2(out / name, old / name, follow_symlinks=False)
+        try:
+            for name in files:
+                os.replace(new / name, out / name)
+        except BaseException:
+            for name in files:
+                if (new / name).exists():
+                    break
+                if os.path.lexists(old / name):
+                    os.replace(old / name, out / name)
+                else:
+                    (out / name).unlink()
+            raise
 
 
 @contextlib.contextmanager
