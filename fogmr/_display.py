@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import decimal
 import html
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,23 @@ def printable(text: str) -> str:
 def rounded(value: float, digits: int, towards: str) -> decimal.Decimal:
     """`value` to some digits. Round a limit to its safe side, so that it works when typed in."""
     return decimal.Context(digits, towards).create_decimal(repr(float(value)))
+
+
+def _width(text: str) -> int:
+    """The columns that `text` fills in a terminal."""
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
+    """A table as lines, with the first `left` columns flush left and the others flush right."""
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(i: int, cell: str) -> str:
+        space = " " * (widths[i] - _width(cell))
+        return cell + space if i < left else space + cell
+
+    return ["  ".join(padded(i, cell) for i, cell in enumerate(row)).rstrip() for row in rows]
 
 
 def _cell(value: Any) -> str:
@@ -73,8 +91,7 @@ class Tabular:
 
     def __repr__(self) -> str:
         title, rows = self._rows()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join([title, *("  ".join(map(str.rjust, row, widths)) for row in rows)])
+        return "\n".join([title, *aligned(rows)])
 
     def _repr_html_(self) -> str:
         title, (header, *body) = self._rows()

@@ -257,3 +257,12 @@ def test_a_plan_with_unequal_shares_is_not_called_blind(fleet):
     assert plan("blind", None).label == plan("blind", [2, 2, 2, 2]).label == "Blind"
     assert plan("blind", [1, 2, 3, 4]).label == "Own shares"
     assert "Blind" not in repr(plan("blind-nodfs", [1, 2, 3, 4]))
+
+
+def test_wide_and_combining_characters_keep_a_table_in_line():
+    def rows(*names):
+        return repr(fogmr.Fleet.random(2, rng=0).replace(names=names)).splitlines()[1:]
+
+    _, wide, accented = rows("手机", "e\u0301")
+    _, *plain = rows("abcd", "e")
+    assert [wide.replace("手机", "abcd"), accented.replace("\u0301", "")] == plain

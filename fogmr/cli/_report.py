@@ -5,14 +5,13 @@ from __future__ import annotations
 import decimal
 import math
 import textwrap
-import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 import fogmr
-from fogmr._display import printable, rounded
+from fogmr._display import aligned, printable, rounded
 from fogmr.files.plans import device_columns
 
 _MOST_ROWS, _BUSIEST, _LONGEST_NAME = 50, 20, 32
@@ -42,21 +41,6 @@ def _amount(value: float, unit: str, rounding: str = decimal.ROUND_HALF_EVEN) ->
     return f"{float(short.scaleb(-power)):.4g} {symbol}"
 
 
-def _width(text: str) -> int:
-    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
-    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Lines with the first column flush left and the others flush right."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for name, *cells in rows:
-        padded = name + " " * (widths[0] - _width(name))
-        lines.append("  ".join([padded, *map(str.rjust, cells, widths[1:])]).rstrip())
-    return lines
-
-
 def _given(fleet: fogmr.Fleet, task: fogmr.Task) -> list[str]:
     narrowest, widest = np.min(fleet.bandwidth), np.max(fleet.bandwidth)
     bandwidth = " to ".join(_amount(value, "Hz") for value in sorted({narrowest, widest}))
@@ -84,7 +68,7 @@ def _device_table(plan: fogmr.Plan) -> list[str]:
     for key, (heading, unit) in _COLUMNS.items():
         power, symbol = _scale(columns[key][shown].max(), unit)
         table.append([heading, f"[{symbol}]", *map(_cell, columns[key][shown] / 10.0**power)])
-    lines = _aligned(list(zip(*table, strict=True)))
+    lines = aligned(list(zip(*table, strict=True)), left=1)
     if count > _MOST_ROWS:
         rest = 100 * np.delete(columns["share"], shown).sum()
         lines.append(f"These are the {_BUSIEST} busiest. The other {count - _BUSIEST:,} devices")
@@ -131,4 +115,4 @@ def comparison_text(fleet: fogmr.Fleet, task: fogmr.Task, rows: Sequence[Mapping
             "none" if deadline is None else _amount(deadline, "s", decimal.ROUND_CEILING),
         ]
         table.append([row["scheme"].label, *result, *limits])
-    return "\n".join([*_given(fleet, task), "", *_aligned(table), *reasons])
+    return "\n".join([*_given(fleet, task), "", *aligned(table, left=1), *reasons])
