@@ -7,7 +7,8 @@ import os
 import shlex
 
 from fogmr._display import printable
-from fogmr.files.output import suffix_of, text_output, write_workbook
+from fogmr.files.output import text_output
+from fogmr.files.writers import suffix_of, write_workbook
 
 _HEADINGS = (
     *("name", "kappa", "cycles_per_bit", "f_max (GHz)"),

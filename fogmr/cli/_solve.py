@@ -17,8 +17,9 @@ from fogmr._display import printable
 from fogmr.cli._matplotlib import import_without_settings
 from fogmr.cli._report import comparison_text, plan_text
 from fogmr.files import parse_quantity, read_fleet, write_plan
-from fogmr.files.output import replacing, suffix_of, writable
+from fogmr.files.output import replacing, writable
 from fogmr.files.plans import finite, write_comparison
+from fogmr.files.writers import suffix_of
 
 _PICTURES = ("png", "svg", "pdf")
 

@@ -8,8 +8,8 @@ from fogmr.files._read import read_fleet
 from fogmr.files._source import read_table
 from fogmr.files._tables import FileError
 from fogmr.files._units import parse_quantity
-from fogmr.files._write import write_fleet
 from fogmr.files.plans import read_plan, write_plan
+from fogmr.files.writers import write_fleet
 
 __all__ = [
     "FileError",

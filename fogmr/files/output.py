@@ -3,32 +3,19 @@
 from __future__ import annotations
 
 import contextlib
-import csv
 import errno
-import math
 import os
 import shutil
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 from fogmr.files._tables import StrPath
 
 __all__ = ["replacing", "scratch_folder"]
 
 _SCRATCH = ".fogmr-"
-_BLOCK = 4096
-
-
-def suffix_of(path: StrPath, formats: Sequence[str]) -> str:
-    """Which of `formats` the name of a file asks for."""
-    if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be the name of a file, got {path!r}")
-    if (suffix := Path(path).suffix[1:].lower()) not in formats:
-        endings = " or ".join(f".{ending}" for ending in formats)
-        raise ValueError(f"{os.fspath(path)!r} must end in {endings}, to tell the format")
-    return suffix
 
 
 def writable(path: StrPath) -> Path:
@@ -121,47 +108,3 @@ def text_output(target: StrPath | TextIO, *, mark: bool = False) -> Iterator[Tex
         yield target
     else:
         raise ValueError(f"target must be a path or a text file, got {target!r}")
-
-
-def rows_of(columns: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
-    """Rows of Python values from lists and arrays, without a second copy of the whole."""
-    for start in range(0, len(next(iter(columns.values()))), _BLOCK):
-        block = (column[start : start + _BLOCK] for column in columns.values())
-        yield from zip(*(c.tolist() if hasattr(c, "tolist") else c for c in block), strict=True)
-
-
-def write_text_table(
-    target: StrPath | TextIO, columns: Mapping[str, Any], separator: str = ","
-) -> None:
-    """Named columns as CSV, or with another `separator`."""
-    # Excel takes a file for UTF-8 only if it has the mark, which other programs trip over.
-    accents = not all(map(str.isascii, columns.get("name", ())))
-    with text_output(target, mark=accents) as stream:
-        stream.write(separator.join(columns) + "\n")
-        # Names are always quoted, so that no spreadsheet's own separator can cut a formula loose.
-        writer = csv.writer(
-            stream, delimiter=separator, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC
-        )
-        writer.writerows(rows_of(columns))
-
-
-def write_workbook(path: StrPath, columns: Mapping[str, Any]) -> None:
-    """Named columns as a worksheet, with every digit of the numbers."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    def cell(value: Any) -> Any:
-        # Given a float, openpyxl would drop its seventeenth digit.
-        made = WriteOnlyCell(sheet, str(value))
-        made.data_type = "n" if not isinstance(value, str) and math.isfinite(value) else "s"
-        return made
-
-    with replacing(path) as scratch, scratch.open("wb") as stream:
-        book = Workbook(write_only=True)
-        sheet = book.create_sheet("Devices")
-        for letter in "ABCDEFGHI":
-            sheet.column_dimensions[letter].width = 24
-        sheet.append(list(columns))
-        for row in rows_of(columns):
-            sheet.append([cell(value) for value in row])
-        book.save(stream)

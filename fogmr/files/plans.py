@@ -11,7 +11,8 @@ import numpy as np
 from fogmr._arguments import choice
 from fogmr.files._names import guard
 from fogmr.files._tables import FileError, StrPath, contents, name_of
-from fogmr.files.output import rows_of, suffix_of, text_output, write_text_table
+from fogmr.files.output import text_output
+from fogmr.files.writers import rows_of, suffix_of, write_text_table
 from fogmr.model import DEVICE_FIELDS, Fleet, Task
 from fogmr.plan import PER_DEVICE, Plan, require_one_plan
 from fogmr.solvers import check, make_plan

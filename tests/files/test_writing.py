@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import fogmr
-from fogmr.files import FileError, output, read_fleet, read_plan, write_fleet, write_plan
+from fogmr.files import FileError, read_fleet, read_plan, write_fleet, write_plan, writers
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -144,7 +144,7 @@ def test_a_failed_write_leaves_the_old_file(fleet, tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     (path := tmp_path / "devices.csv").write_bytes(b"old")
-    monkeypatch.setattr(output, "rows_of", full_disk)
+    monkeypatch.setattr(writers, "rows_of", full_disk)
     with pytest.raises(OSError, match=r"devices\.csv"):
         write_fleet(fleet, path)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
