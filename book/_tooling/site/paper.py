@@ -63,6 +63,16 @@ def address(app: Any, place: str) -> str | None:
     return found and f"{page}.html#{found[1]}"
 
 
+def _link(place: str) -> str:
+    """The chapter's title and the heading, since many chapters have "The experiment"."""
+    name, _, slug = place.partition("#")
+    return f"[]({name}.md) › []({name}.md#{slug})" if slug else f"[]({name}.md)"
+
+
+def _code(name: str) -> str:
+    return f"{{py:obj}}`{'.'.join(name.split('.')[-2:])} <fogmr.{name}>`"
+
+
 class MapTable(SphinxDirective):
     """The table of one group of items. Sphinx checks its links like any others."""
 
@@ -72,9 +82,8 @@ class MapTable(SphinxDirective):
         lines = ["| Paper | What it is | In the book | In `fogmr` |", "| --- | --- | --- | --- |"]
         for item in items().values():
             if item.group == self.arguments[0]:
-                places = [re.sub(r"#|$", r".md\g<0>", place, count=1) for place in item.places]
-                links = "; ".join(f"[]({place})" for place in places)
-                code = " ".join(f"{{py:obj}}`~fogmr.{name}`" for name in item.code)
+                links = "; ".join(map(_link, item.places))
+                code = ", ".join(map(_code, item.code))
                 lines.append(f"| {item.label} | {item.about} | {links} | {code} |")
         (table,) = self.parse_text_to_nodes("\n".join(lines))
         table["classes"].append("paper-map")  # type: ignore[index]
