@@ -18,7 +18,7 @@ from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
-from playwright.sync_api import Browser, Page, Playwright, Request, Route
+from playwright.sync_api import Browser, ConsoleMessage, Page, Playwright, Request, Route
 
 CDN = "https://cdn.jsdelivr.net/pyodide/v0.27.7/full/"
 SUB_PATH = "/some/path/"
@@ -116,10 +116,14 @@ def open_tab(browser: Browser, pyodide: Path | None = None, **options: Any) -> A
         if request.failure != "net::ERR_ABORTED":
             problems.append(f"{request.failure}: {request.url}")
 
+    def on_console(message: ConsoleMessage) -> None:
+        if message.type == "error":
+            problems.append(f"console: {message.text}")
+
     context.route(lambda url: not url.startswith(("http://127.0.0.1:", "file:", "blob:")), outside)
     context.on("requestfailed", on_failure)
     context.on("response", on_response)
-    tab.on("console", lambda m: m.type == "error" and problems.append(f"console: {m.text}"))
+    tab.on("console", on_console)
     tab.on("pageerror", lambda error: problems.append(f"script: {error}"))
     return tab
 

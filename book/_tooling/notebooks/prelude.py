@@ -2,29 +2,31 @@
 import base64 as _base64
 import re as _re
 import sys as _sys
+from typing import Any as _Any
 
 import IPython.display as _display
 from IPython import get_ipython
 
-_shell = get_ipython()
+_shell: _Any = get_ipython()
 
 
-def _show(text, values, **table):
+def _show(text: str, values: dict, **table: object) -> None:
     """Display text with each «n» replaced by values[n]. A table goes along, as CSV."""
     values = {str(n): str(value) for n, value in values.items()}
-    results = {"values": values}
+    results: dict = {"values": values}
     if table:
         results["csv"] = _csv(table["data"])
     markdown = {"text/markdown": fill_passage(text, values)}
     _display.display(markdown, raw=True, metadata={"fogmr": results})
 
 
-def fill_passage(text, values):
+def fill_passage(text: str, values: dict) -> str:
+    """The text with its values, and with links to notebooks in place of the book's pages."""
     text = _re.sub(r"«(\d+)»", lambda slot: values[slot[1]], text.strip())
     return _re.sub(r"(\]\([\w./-]+)\.md\b", r"\1.ipynb", text)
 
 
-def _csv(table):
+def _csv(table: _Any) -> str:
     import pandas as pd
 
     if not isinstance(table, pd.DataFrame):
@@ -38,7 +40,7 @@ def _csv(table):
     return table.to_csv(index=not only_row_numbers, lineterminator="\n")
 
 
-def _format(shown, *args, **kwargs):
+def _format(shown: _Any, *args: object, **kwargs: object) -> tuple[dict, dict]:
     """Show a figure at 100 pixels an inch, so that its letters are as large as the text's."""
     formatter = _shell.display_formatter
     data, metadata = type(formatter).format(formatter, shown, *args, **kwargs)
@@ -49,7 +51,7 @@ def _format(shown, *args, **kwargs):
     return data, metadata
 
 
-def _skip_cvxpy(lines):
+def _skip_cvxpy(lines: list[str]) -> list[str]:
     if lines and lines[0].startswith("# Needs CVXPY"):
         return ["_show('*Skipped: this cross-check needs CVXPY, which the browser lacks.*', {})\n"]
     return lines
