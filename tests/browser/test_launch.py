@@ -3,8 +3,9 @@
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from playwright.sync_api import expect
 
-from benchmarks.chromium import Notebook
+from benchmarks.chromium import PATIENCE, Notebook
 from book._tooling import project
 from book._tooling.chapter import Chapter
 
@@ -30,7 +31,8 @@ def test_the_link_opens_the_chapter_and_leads_back(live_page, site):
     live_page.get_by_role("link", name="Run in your browser").click()
     assert Notebook(live_page).shown().read().metadata.fogmr.page == PAGE
     assert live_page.get_attribute("#fogmr-book", "href") == f"{site}{PAGE}.html"
-    assert live_page.get_by_text("The last device is half full").is_hidden()  # A solution.
+    folded_solution = live_page.get_by_text("cells hidden").first
+    expect(folded_solution).to_be_visible(timeout=PATIENCE)
 
 
 @pytest.mark.parametrize("opened", ["as a file", "from a host"])
