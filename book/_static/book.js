@@ -23,7 +23,7 @@ function nameArrows() {
 // unfolded, and when mathematics is typeset.
 function reachScrollingBoxes() {
   const scrolls = (box) => box.scrollWidth > box.clientWidth;
-  const boxes = "div.math, pre, .highlight, .output, .output div, dl.py p, .pst-scrollable-table-container";
+  const boxes = "div.math, mjx-container[display], pre, .highlight, .output, .output div, dl.py p, .pst-scrollable-table-container";
   const observer = new ResizeObserver((entries) => {
     for (const { target } of entries) {
       if (scrolls(target) && getComputedStyle(target).overflowX !== "visible") target.tabIndex = 0;

@@ -33,6 +33,21 @@ TOO_WIDE = """() => {
   return document.documentElement.scrollWidth > width ? ["the page scrolls", ...found] : found;
 }"""
 
+# A formula's glyphs are hidden from assistive software, and are most of a page's elements.
+BARRIERS = """async rules => {
+  await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+  document.getAnimations().forEach(animation => animation.finish());
+  const options = { preload: false, resultTypes: ["violations"], selectors: false };
+  if (rules) options.runOnly = rules;
+  const { violations } = await axe.run({ exclude: ["mjx-math"] }, options);
+  return violations.filter(found => ["serious", "critical"].includes(found.impact))
+    .flatMap(found => found.nodes.map(node => `${found.id}: ${node.html.slice(0, 120)}`));
+}"""
+
+# The still picture behind a live panel is hidden, and loads only if it is shown.
+BROKEN_IMAGES = """() => [...document.images]
+  .filter(image => image.checkVisibility() && !image.naturalWidth).map(image => image.src)"""
+
 
 def visit(page, address):
     page.goto(address)
@@ -49,18 +64,9 @@ def unfold(page):
 
 def barriers(page, rules=None):
     """What axe-core counts as serious or critical."""
-    page.evaluate("""async () => {
-      await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
-      document.getAnimations().forEach(animation => animation.finish());
-    }""")
-    options = {"preload": False, "resultTypes": ["violations"]}
-    found = Axe().run(page, options=options | ({"runOnly": rules} if rules else {}))
-    return [
-        f"{violation['id']}: {node['html'][:120]}"
-        for violation in found.response["violations"]
-        if violation["impact"] in ("serious", "critical")
-        for node in violation["nodes"]
-    ]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    return page.evaluate(BARRIERS, rules)
 
 
 @pytest.mark.parametrize("name", [*project.pages(), "search", "_modules/fogmr/model"])
@@ -69,7 +75,7 @@ def test_page_renders_is_light_and_accessible_and_fits_a_phone(page, site, name)
     unfold(page)
     assert page.locator("h1").last.inner_text()
     assert page.evaluate(UNRENDERED) == []
-    assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
+    assert page.evaluate(BROKEN_IMAGES) == []
     assert page.evaluate(TOO_WIDE) == []
     assert barriers(page) == []
     assert sum(page.served.values()) < MOST_BYTES
