@@ -26,20 +26,38 @@ TOO_WIDE = """() => {
   const width = document.documentElement.clientWidth;
   const scrolls = e => e && !e.matches("article") &&
     (["auto", "scroll"].includes(getComputedStyle(e).overflowX) || scrolls(e.parentElement));
-  const found = [...document.querySelectorAll("article *:not(mjx-assistive-mml, mjx-container *)")]
+  const found = [...document.querySelectorAll("article *:not(mjx-container *, svg *)")]
     .filter(e => e.checkVisibility() && e.getBoundingClientRect().right > width + 1)
     .filter(e => !scrolls(e.parentElement))
     .map(e => `${e.tagName}: ${e.textContent.slice(0, 60)}`);
   return document.documentElement.scrollWidth > width ? ["the page scrolls", ...found] : found;
 }"""
 
-# A formula's glyphs are hidden from assistive software, and are most of a page's elements.
+# Most of a page's elements are a formula's glyphs and the tokens of code, and axe takes its time
+# over each. A formula becomes a box of its size, and one token of each colour and ground stays.
+THIN_OUT = """() => {
+  const formulas = [...document.querySelectorAll("mjx-math")];
+  const sizes = formulas.map(math => math.getBoundingClientRect());
+  formulas.forEach((math, i) => {
+    math.replaceChildren();
+    math.style.cssText = `width: ${sizes[i].width}px; height: ${sizes[i].height}px`;
+  });
+  document.querySelectorAll("mjx-assistive-mml").forEach(copy => copy.replaceChildren());
+  const seen = new Set();
+  for (const token of document.querySelectorAll("pre span:not(:has(*))")) {
+    const kind = `${token.className} ${token.closest(".solution, .cell_output")?.className}`;
+    if (seen.has(kind)) token.replaceWith(token.textContent);
+    seen.add(kind);
+  }
+  document.body.normalize();
+}"""
+
 BARRIERS = """async rules => {
   await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
   document.getAnimations().forEach(animation => animation.finish());
   const options = { preload: false, resultTypes: ["violations"], selectors: false };
   if (rules) options.runOnly = rules;
-  const { violations } = await axe.run({ exclude: ["mjx-math"] }, options);
+  const { violations } = await axe.run(options);
   return violations.filter(found => ["serious", "critical"].includes(found.impact))
     .flatMap(found => found.nodes.map(node => `${found.id}: ${node.html.slice(0, 120)}`));
 }"""
@@ -65,6 +83,7 @@ def unfold(page):
 def barriers(page, rules=None):
     """What axe-core counts as serious or critical."""
     if not page.evaluate("'axe' in window"):
+        page.evaluate(THIN_OUT)
         page.evaluate(Axe().axe_script)
     return page.evaluate(BARRIERS, rules)
 
@@ -97,7 +116,7 @@ def test_the_checks_notice_a_broken_page(page, site):
         <span class="math">\\(\\nosuchmacro\\)</span> <span class="math">\\(a^b^c\\)</span>`);
       await MathJax.typesetPromise();
       await fetch("absent.csv");
-      await fetch("/outside-the-sub-path").catch(() => {});
+      await fetch(location.href.replace("127.0.0.1", "localhost")).catch(() => {});
     }""")
     assert "DIV: wide" in page.evaluate(TOO_WIDE)
     assert len(page.evaluate(UNRENDERED)) == 3
