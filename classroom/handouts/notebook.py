@@ -32,7 +32,9 @@ def _set_up(packed):
 
 
 grader = _set_up("{packed}")
-import coursework'''
+import coursework
+
+print("Set up: the checks and fogmr are ready.")'''
 
 _RULES = """\
 ## How to work

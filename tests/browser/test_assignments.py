@@ -28,9 +28,12 @@ def answer(opened, source):
             opened.edit(index, text)
 
 
-def summary(ran):
-    assert chromium.faults(ran) == []
-    return ran.cells[-1].outputs[0].data["text/plain"].splitlines()
+def checked(opened):
+    """Run all cells, and return the lines of the last one's summary."""
+    assert chromium.faults(opened.run_all()) == []
+    # A cell's output can arrive just after the word that it has run.
+    shown = opened.page.locator(".jp-CodeCell").last.locator(".jp-OutputArea-output")
+    return shown.inner_text(timeout=60_000).splitlines()
 
 
 def handed_in(opened, folder):
@@ -44,9 +47,7 @@ def test_from_the_assignments_page_to_full_marks(name, site, live_page, tmp_path
     opened = chromium.Notebook(live_page).shown()
     answer(opened, sources()[name])
     questions = read(sources()[name]).questions
-    assert summary(opened.run_all()) == [
-        f"✅ {q.name} passes its visible checks." for q in questions
-    ]
+    assert checked(opened) == [f"✅ {q.name} passes its visible checks." for q in questions]
 
     assert main(["build", name, "--out", str(tmp_path)]) == 0
     marks = grade(tmp_path / name / "autograder.zip", handed_in(opened, tmp_path), STUDENT, 600)
@@ -69,14 +70,13 @@ def test_an_instructors_own_assignment_and_seed(open_notebook, publish, tmp_path
     opened.edit(place["answer"], "answer = (2 * mine).tolist()\nanswer")
     own = opened.cells()[place["STUDENT_ID"]].source.replace('""', f'"{STUDENT}"')
     opened.edit(place["STUDENT_ID"], own)
-    ran = opened.run_all()
-    assert summary(ran)[2:] == [
+    assert checked(opened)[2:] == [
         "    The double is wrong: got 5.",
         "✅ q02 passes its visible checks.",
     ]
 
     # Typed in as the browser showed them, the numbers earn points only if the grader's agree.
-    shown = ran.cells[place["answer"]].outputs[0].data["text/plain"]
+    shown = opened.cells()[place["answer"]].outputs[0].data["text/plain"]
     opened.edit(place["answer"], f"answer = {shown}")
     marks = grade(tmp_path / "tiny" / "autograder.zip", handed_in(opened, tmp_path), STUDENT, 600)
     assert (marks.score("q01"), marks.score("q02")) == (0, 7)

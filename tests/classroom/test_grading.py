@@ -104,7 +104,7 @@ def test_a_canvas_class_with_a_stored_autograder(stored, tmp_path, gradebook, ip
     work = ipynb(RELEASED_SETUP, DOUBLE, "coursework.personal('Ann')", ANNS, "<script>()</script>")
     (tmp_path / "all.zip").write_bytes(zip_of({"leeann_LATE_481_77_<i>.ipynb": work}))
     heading = "Student,ID,SIS User ID,SIS Login ID,Section,Task (5)"
-    (tmp_path / "roster.csv").write_text(f"{heading}\n<b>Ann Lee,481,7,ann,A,\nBo,482,8,bo,A,")
+    (tmp_path / "roster.csv").write_text(f"{heading}\n<a>Ann Lee,481,7,ann,A,\nBo,482,8,bo,A,")
     pages = tmp_path / "grades-feedback"
     pages.mkdir()
     (pages / "left.html").write_text('<meta name="generator" content="fogmr classroom">')
@@ -116,11 +116,11 @@ def test_a_canvas_class_with_a_stored_autograder(stored, tmp_path, gradebook, ip
         ("missing", "0"),
     ]
     imported = (tmp_path / "grades-canvas.csv").read_text().splitlines()
-    assert imported == [heading, "<b>Ann Lee,481,7,ann,A,10", "Bo,482,8,bo,A,"]
+    assert imported == [heading, "<a>Ann Lee,481,7,ann,A,10", "Bo,482,8,bo,A,"]
     assert sorted(path.name for path in pages.iterdir()) == ["7.html", "8.html", "mine.html"]
     page = (pages / "7.html").read_text(encoding="utf-8")
     assert "10 of 10 points" in page
-    for tag in ("script", "b", "i"):
+    for tag in ("script", "a", "i"):
         assert f"<{tag}>" not in page
         assert f"&lt;{tag}&gt;" in page
 
