@@ -28,7 +28,9 @@ def test_every_item_of_the_paper_has_a_row_with_its_links(site_folder):
     rows = {row.td.text: row.select("td") for row in soup.select("table.paper-map tbody tr")}
     assert set(rows) == LABELS
     for label, (_, _, places, code) in rows.items():
-        assert len(places.select("a")) == sum(1 + ("#" in p) for p in paper.items()[label].places) > 0
+        assert (
+            len(places.select("a")) == sum(1 + ("#" in p) for p in paper.items()[label].places) > 0
+        )
         assert len(code.select("a")) == len(paper.items()[label].code), label
 
 

@@ -86,7 +86,7 @@ class MapTable(SphinxDirective):
                 code = ", ".join(map(_code, item.code))
                 lines.append(f"| {item.label} | {item.about} | {links} | {code} |")
         (table,) = self.parse_text_to_nodes("\n".join(lines))
-        table["classes"].append("paper-map")  # type: ignore[index]
+        table["classes"].append("paper-map")
         return [table]
 
 
@@ -102,7 +102,7 @@ def mentions(text: str) -> Iterator[tuple[int, int, Item]]:
 
 def _ancestors(node: nodes.Node) -> Iterator[nodes.Element]:
     while (node := node.parent) is not None:
-        yield node  # type: ignore[misc]
+        yield node
 
 
 def _link_mentions(app: Any, doctree: nodes.document, page: str) -> None:

@@ -66,7 +66,7 @@ def _collect(app: Any, doctree: nodes.document, page: str) -> None:
             lambda n: isinstance(n, nodes.title | addnodes.desc_signature)
         )
         is_api = isinstance(place, addnodes.desc)
-        anchors = heading["ids"] if is_api else place["ids"]  # type: ignore[index]
+        anchors = heading["ids"] if is_api else place["ids"]
         if anchors:
             passage = {
                 "url": f"{page}.html#{anchors[0]}",
