@@ -83,3 +83,10 @@ def test_missing_and_orphan_references_and_refreshing(tmp_path):
     assert references.refresh([TABLE], tmp_path) == []
     assert references.orphans([TABLE], tmp_path) == []
     assert references.orphans([], tmp_path) == [tmp_path / "t.csv"]
+
+
+def test_a_tables_own_tolerance_covers_its_counts_too(tmp_path):
+    references.refresh([Table("t", "steps\n42483\n")], tmp_path)
+    computed = Table("t", "steps\n42439\n")
+    assert references.differences(computed, tmp_path)
+    assert references.differences(replace(computed, rtol=0.01), tmp_path) == []

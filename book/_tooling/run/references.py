@@ -58,7 +58,7 @@ def differences(table: Table, folder: Path = FOLDER) -> list[str]:
     found = []
     for column in old.columns:
         ours, theirs = new[column], old[column]
-        if {ours.dtype.kind, theirs.dtype.kind} in ({"f"}, {"f", "i"}):
+        if {ours.dtype.kind, theirs.dtype.kind} <= {"f", "i"}:
             same = np.isclose(ours, theirs, rtol=table.rtol, atol=table.atol, equal_nan=True)
         else:
             same = ((ours == theirs) | (ours.isna() & theirs.isna())).to_numpy()
