@@ -160,6 +160,13 @@ class Notebook:
         script = f"([i, text]) => {_PANEL}.model.cells.get(i).sharedModel.setSource(text)"
         self.page.evaluate(script, [index, source])
 
+    def replace(self, cells: list[NotebookNode]) -> None:
+        """Put these cells in place of its own, with no outputs."""
+        blank = {"outputs": [], "execution_count": None}
+        cleared = [{**cell, **blank} if cell.cell_type == "code" else cell for cell in cells]
+        script = f"cells => {_PANEL}.model.fromJSON({{...{_PANEL}.model.toJSON(), cells}})"
+        self.page.evaluate(script, cleared)
+
     def run_all(self, timeout: float = 900) -> NotebookNode:
         """Press "Run all", and wait for the last cell, the first error, or a failure to load."""
         self.page.click("#fogmr-run")

@@ -74,14 +74,20 @@ def prose(notebook):
 
 
 @pytest.mark.parametrize("page", project.chapters())
-def test_notebook_is_plain_and_runs_alone(chapters, alone, page):
+def test_notebook_is_plain(chapters, page):
     notebook = chapters[page].ran
     nbformat.validate(notebook)
     text = re.sub(r"(?s)\$\$.+?\$\$|\$.+?\$", "", prose(notebook))
     assert [line for line in text.splitlines() if MYST.search(line) or "![" in line] == []
-    rerun = kernel.execute(notebook, python_path=alone)
+    assert count_figures(notebook) == count_figures(chapters[page].notebook)
+
+
+# The other chapters show this in the browser edition, which has none of the tooling either.
+@pytest.mark.parametrize("page", [p for p in project.chapters() if Chapter.read(p).needs_cvxpy])
+def test_notebook_runs_alone(chapters, alone, page):
+    rerun = kernel.execute(chapters[page].ran, python_path=alone)
     assert faults(rerun) == []
-    assert count_figures(rerun) == count_figures(notebook) == count_figures(chapters[page].notebook)
+    assert count_figures(rerun) == count_figures(chapters[page].ran)
 
 
 def test_under_plain_papermill_the_text_follows_the_parameters(chapters):
