@@ -50,7 +50,8 @@ def test_a_changed_number_fails_the_comparison(chapters, tmp_path):
             continue
         column = sizes.max().idxmax()
         frame[column] = frame[column].astype(float)
-        frame.loc[sizes[column].idxmax(), column] *= 1 + 10 * table.rtol
+        tolerance = table.rtol + table.atol / sizes[column].max()
+        frame.loc[sizes[column].idxmax(), column] *= 1 + 10 * tolerance
         frame.to_csv(tmp_path / f"{table.name}.csv", index=False)
         (line,) = references.differences(table, tmp_path)
         assert f"column {column}: 1 of" in line

@@ -49,11 +49,13 @@ def test_a_chapter_offers_its_notebook_and_its_figures_data(chapters, documents,
     assert len(soup.select("article img")) == len(cells)
     for cell in cells:
         name = cell.metadata.mystnb.figure.name
-        link = soup.select_one(f"a.code[href='#code-{name}']")
-        assert soup.find(id=f"code-{name}").select_one(".cell_input")
+        if page != "book/index":  # which shows no code
+            assert soup.select_one(f"a.code[href='#code-{name}']")
+            assert soup.find(id=f"code-{name}").select_one(".cell_input")
         assert soup.find(id=name).img["alt"] == cell.metadata.mystnb.image.alt
         if cell.metadata.fogmr.data != "none":
-            assert not pd.read_csv(path.parent / link.parent.select_one("a.data")["href"]).empty
+            link = soup.select_one(f"a.data[href$='/{name}.csv']")
+            assert not pd.read_csv(path.parent / link["href"]).empty
 
 
 def test_notebooks_number_figures_and_exercises_as_the_site_does(documents, site_folder):
@@ -74,8 +76,8 @@ def test_the_api_pages_cover_every_public_name(documents):
         f"{module.__name__}.{name}"
         for module in [fogmr, *map(importlib.import_module, names)]
         for name in getattr(module, "__all__", [])
-        if f"{module.__name__}.{name}" not in described
-        and not (name in fogmr.__all__ and f"fogmr.{name}" in described)
+        # A name is described once, in the outermost module that offers it.
+        if described.isdisjoint(f"{module.__name__.rsplit('.', up)[0]}.{name}" for up in range(3))
     ]
     assert missing == []
 

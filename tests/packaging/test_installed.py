@@ -138,7 +138,8 @@ def test_installed_from_a_wheel_and_from_a_git_url(scripts, tmp_path_factory, su
             check_contents(installed, scripts, source)
         with subtests.test(f"{make.__name__}: solve"):
             check_solve(installed, here)
-        with subtests.test(f"{make.__name__}: reproduce"):
-            check_reproduce(installed, here)
-        with subtests.test(f"{make.__name__}: claims"):
-            check_claims(installed)
+    # Both installations hold the same files, so the slow commands run on one.
+    with subtests.test("reproduce"):
+        check_reproduce(installed, here)
+    with subtests.test("claims"):
+        check_claims(installed)

@@ -136,7 +136,7 @@ equations:
   (11):
     about: The limit on transmit power
     places: [system-model#the-cost-of-sending]
-    code: [Fleet.p_max]
+    code: [Fleet]
   (12):
     about: The Map and Shuffle times at the largest load
     places: [formulation#how-much-can-one-device-take]
