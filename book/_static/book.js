@@ -32,7 +32,13 @@ function reachScrollingBoxes() {
   for (const box of document.querySelector("article")?.querySelectorAll(boxes) ?? []) observer.observe(box);
 }
 
+// Docutils gives the bibliography's entries a role that a list may not hold.
+function listCitations() {
+  for (const entry of document.querySelectorAll(".citation-list > .citation")) entry.role = "listitem";
+}
+
 addEventListener("DOMContentLoaded", nameArrows);
+addEventListener("DOMContentLoaded", listCitations);
 addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   reachScrollingBoxes();

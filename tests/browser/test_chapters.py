@@ -14,8 +14,8 @@ from book._tooling.notebooks import edition
 from book._tooling.run import executed, references
 
 CHAPTERS = [page for page in project.chapters() if not Chapter.read(page).needs_cvxpy]
-# The first chapter, and one that loads every library.
-COLD = {"book/introduction": edition.USUAL_MB, "book/audit/ledger": edition.MOST_MB}
+# The first chapter, and one that needs SymPy.
+COLD = {"book/introduction": edition.USUAL_MB, "book/solution/duality": edition.MOST_MB}
 
 
 @pytest.fixture(scope="session")

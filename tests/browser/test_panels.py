@@ -31,6 +31,7 @@ PAGES = {
 def visit(page, site, name):
     """Open a figure's page, and wait until its mathematics has stopped moving things."""
     page.goto(site + PAGES[name])
+    page.add_style_tag(content="html { scroll-behavior: auto !important; }")
     page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
     page.evaluate("async () => { await document.fonts.ready; }")
 

@@ -30,6 +30,8 @@ _SETTINGS = {
         # Every cell is drawn, so that links to headings and the browser's own search work.
         "windowingMode": "none",
     },
+    # The bar saves each edit, and two saves at once look like a conflict.
+    "@jupyterlab/docmanager-extension:plugin": {"autosave": False},
     "@jupyterlab/apputils-extension:themes": {"adaptive-theme": True},
     "@jupyter-notebook/notebook-extension:scroll-output": {"autoScrollOutputs": False},
 }

@@ -179,12 +179,15 @@
   function watch(notebook) {
     watched.add(notebook);
     let timer;
+    let saved = Promise.resolve();
+    async function save() {
+      if (notebook.isDisposed || notebook.model.readOnly) return;
+      await notebook.context.save().catch(() => complain("Your edits could not be saved. Download them."));
+    }
     notebook.model.contentChanged.connect(() => {
       clearTimeout(timer);
-      timer = setTimeout(() => {
-        if (notebook.isDisposed || notebook.model.readOnly) return;
-        notebook.context.save().catch(() => complain("Your edits could not be saved. Download them."));
-      }, 500);
+      // One save at a time: a second would take the first for a change made elsewhere, and ask.
+      timer = setTimeout(() => (saved = saved.then(save)), 500);
     });
     notebook.sessionContext.statusChanged.connect(() => setTimeout(() => panel && showProgress(), 50));
   }
