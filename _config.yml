@@ -72,6 +72,8 @@ sphinx:
       preamble: |
         % Ragged table cells, since justified narrow ones are full of gaps.
         \newcolumntype{T}{L}
+        \newcolumntype{\X}[2]{>{\raggedright\arraybackslash}p{\dimexpr
+          (\linewidth-\arrayrulewidth)*#1/#2-2\tabcolsep-\arrayrulewidth\relax}}
         % The last page is the bibliography's, so the list needs no heading of its own.
         \renewenvironment{sphinxthebibliography}[1]
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}

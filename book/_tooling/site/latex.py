@@ -12,6 +12,8 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.texescape import escape
 
 _TAG = re.compile(r"\\tag\*?\{[^{}]*\}")
+#: In points: the line, the padding of a cell, and a generous letter of code and of prose.
+_LINE, _PADDING, _CODE, _PROSE = 465, 14, 6.1, 5.8
 
 
 def setup(app: Sphinx) -> None:
@@ -19,6 +21,7 @@ def setup(app: Sphinx) -> None:
     app.add_latex_package("adjustbox")
     app.add_post_transform(Layout)
     app.add_post_transform(Tables)
+    app.add_post_transform(Columns)
     app.add_post_transform(Equations)
 
 
@@ -63,6 +66,29 @@ class Tables(SphinxPostTransform):
                 box.parent.replace_self(nodes.raw("", text, format="latex"))
 
 
+class Columns(SphinxPostTransform):
+    """Give each column of a wide table room for its longest word, as LaTeX does not."""
+
+    default_priority = 100
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for table in self.document.findall(nodes.table):
+            columns = list(zip(*(row.children for row in table.findall(nodes.row)), strict=False))
+            words = [[_word_widths(cell) for cell in column] for column in columns]
+            least = [_PADDING + max(max(cell, default=0) for cell in cells) for cells in words]
+            most = [_PADDING + max(map(sum, cells)) for cells in words]
+            if sum(most) <= _LINE:
+                continue
+            # The square root keeps one long cell from taking all the room that is left.
+            wishes = [(full - low) ** 0.5 for low, full in zip(least, most, strict=True)]
+            spare = max(_LINE - sum(least), 0) / (sum(wishes) or 1)
+            for spec, low, wish in zip(table.findall(nodes.colspec), least, wishes, strict=False):
+                spec["colwidth"] = round(low + spare * wish)
+            table["classes"] = [name for name in table["classes"] if name != "colwidths-auto"]
+            table["classes"].append("colwidths-given")
+
+
 class Equations(SphinxPostTransform):
     r"""Shrink wide displays, and move ``\tag`` out of Sphinx's ``split``, where LaTeX bans it."""
 
@@ -86,6 +112,18 @@ class Equations(SphinxPostTransform):
                 fitted = rf"\adjustbox{{max width={0.9 if tags else 1}\linewidth}}{{{lines}}}"
                 text = rf"\begin{{equation*}}{fitted}{''.join(tags)}\end{{equation*}}"
             node[:], node["nowrap"] = [nodes.Text(text)], True
+
+
+def _word_widths(cell: nodes.Node) -> list[float]:
+    """The widths of the pieces between which a cell's text can break."""
+    widths = []
+    for text in cell.findall(nodes.Text):
+        if isinstance(text.parent, nodes.math):
+            widths.append(_PROSE * len(re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"[{}_^ ]", "", text))))
+        else:
+            letter = _CODE if isinstance(text.parent, nodes.literal) else _PROSE
+            widths += [letter * (len(word) + 1) for word in re.split(r"[ .]", text) if word]
+    return widths
 
 
 def _has_class(node: nodes.Node, name: str) -> bool:
