@@ -162,7 +162,7 @@ class Notebook:
 
     def replace(self, cells: list[NotebookNode]) -> None:
         """Put these cells in place of its own, with no outputs."""
-        blank = {"outputs": [], "execution_count": None}
+        blank: dict[str, object] = {"outputs": [], "execution_count": None}
         cleared = [{**cell, **blank} if cell.cell_type == "code" else cell for cell in cells]
         script = f"cells => {_PANEL}.model.fromJSON({{...{_PANEL}.model.toJSON(), cells}})"
         self.page.evaluate(script, cleared)
