@@ -87,6 +87,8 @@ class Columns(SphinxPostTransform):
                 spec["colwidth"] = round(low + spare * wish)
             table["classes"] = [name for name in table["classes"] if name != "colwidths-auto"]
             table["classes"].append("colwidths-given")
+            if len(columns[0]) > 10:
+                table["classes"].append("longtable")  # which may run over pages
 
 
 class Equations(SphinxPostTransform):
