@@ -5,6 +5,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from playwright.sync_api import expect
 
 from benchmarks import chromium
 from benchmarks.chromium import faults
@@ -57,7 +58,7 @@ def check(name, notebook, ran):
     """The chapter ran whole, drew its figures, and regenerated its references."""
     assert faults(ran) == []
     assert all(c.execution_count for c in ran.cells if c.cell_type == "code" and c.source)
-    assert notebook.page.inner_text("#fogmr-status").startswith("Ready")
+    expect(notebook.page.locator("#fogmr-status")).to_contain_text("Ready", timeout=30_000)
 
     chapter = Chapter.read(name)
     for cell in chapter.notebook.cells:

@@ -136,6 +136,7 @@
       await panel.sessionContext.ready;
       await panel.sessionContext.session?.kernel?.info;
       await app.commands.execute("notebook:run-all-cells");
+      showProgress();
     } finally {
       part("run").ariaBusy = null;
     }
