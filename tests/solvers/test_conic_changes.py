@@ -202,3 +202,64 @@ def test_a_bound_far_below_the_typical_size_is_met():
 def test_an_objective_that_leaves_the_radios_out(fleet, task):
     model = ConicModel(fleet.replace(p_max=np.inf), task.replace(beta=0))
     assert_allclose(model.solve(cp.max(model.load)).load, 5e4, rtol=1e-6)
+
+
+@pytest.mark.parametrize("nonneg", [False, True])
+@pytest.mark.parametrize("size", [(), 10])
+def test_what_is_left_of_a_large_battery_is_as_exact_as_what_is_spent(least_drain, size, nonneg):
+    model, left = ConicModel(FLEET, TASK), cp.Variable(size, nonneg=nonneg)
+    model.add("left", left + spent(model) / BATTERY, at_most=1)
+    plan = model.solve(-cp.min(left))
+    assert (spent(plan) / BATTERY).max() == pytest.approx(least_drain, rel=1e-5, abs=0)
+    assert 1 - np.min(left.value) == pytest.approx(least_drain, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("form", ["excess", "largest excess", "variable"])
+def test_a_steep_penalty_does_not_hide_the_energy(form):
+    cap, capped, model = 1.5e5, ConicModel(FLEET, TASK), ConicModel(FLEET, TASK)
+    capped.add("cap", capped.load, cap)
+    excess = cp.Variable(10, nonneg=True)
+    if form == "variable":
+        model.add("cap", model.load - excess, cap)
+    penalty = {
+        "excess": cp.sum(cp.pos(model.load - cap)),
+        "largest excess": cp.pos(cp.max(model.load) - cap),
+        "variable": cp.sum(excess),
+    }[form]
+    assert_allclose(model.solve(model.energy + penalty).energy, capped.solve().energy, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "flat",
+    [
+        lambda x: cp.sum(cp.exp(x)),
+        cp.log_sum_exp,
+        lambda x: cp.sum(cp.inv_pos(1 - x)),
+        lambda x: -cp.sum(cp.log(1 - x)),
+    ],
+)
+def test_a_function_that_barely_moves_gives_the_right_plan_or_an_error(flat):
+    """At drains of 1e-8 each of these is the sum of the drains, up to constants."""
+    model = ConicModel(FLEET, TASK)
+    try:
+        plan = model.solve(flat(spent(model) / BATTERY))
+    except fogmr.SolverError as error:
+        plan = str(error)
+    if isinstance(plan, str):
+        assert "very different sizes" in plan
+    else:
+        least = (least_weighted(1 / BATTERY) / BATTERY).sum()
+        assert_allclose((spent(plan) / BATTERY).sum(), least, rtol=1e-5)
+
+
+@pytest.mark.parametrize("largest", [cp.max, lambda x: cp.max(cp.pos(x))])
+def test_a_function_that_is_convex_only_by_its_arguments_sign(largest):
+    model = ConicModel(FLEET, TASK)
+    assert_allclose(model.solve(cp.square(largest(model.load))).load, 1e5, rtol=1e-5)
+
+
+def test_another_models_expression_is_pointed_out(fleet, task):
+    model, other = ConicModel(fleet, task), ConicModel(fleet, task)
+    model.add("cap", other.load, 6e4)
+    with pytest.warns(UserWarning, match="another ConicModel"):
+        model.solve()

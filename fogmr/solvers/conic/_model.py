@@ -19,7 +19,7 @@ from fogmr.plan import Plan
 from fogmr.solvers._certificate.appraisal import MOST_GAP
 from fogmr.solvers._certificate.prices import reduce_energy
 from fogmr.solvers.conic import _clarabel
-from fogmr.solvers.conic._changed import Changed
+from fogmr.solvers.conic._changed import OWN_PREFIX, Changed
 from fogmr.solvers.conic._interior import InteriorPoint
 from fogmr.solvers.conic._typical import typical_loads, typical_map_times, typical_powers
 
@@ -90,7 +90,7 @@ class ConicModel:
 
     def _variable(self, name: str, unit: Any, nonneg: bool = True) -> cp.Variable:
         """A variable near one, which stands for the attribute `name` in this `unit`."""
-        self._variables[name] = cp.Variable(np.shape(unit), nonneg=nonneg), unit
+        self._variables[name] = cp.Variable(np.shape(unit), OWN_PREFIX + name, nonneg=nonneg), unit
         return self._variables[name][0]
 
     def _map(self, bits: Array, share: cp.Variable) -> Array:
@@ -276,9 +276,13 @@ class ConicModel:
         if added and changed.is_infeasible():
             names = ", ".join(map(repr, added))
             raise InfeasibleConstraintsError(f"the added constraints admit no plan ({names})")
+        why = f"Clarabel's attempts ended as: {'; '.join(dict.fromkeys(endings))}"
         if set(endings) <= {cp.UNBOUNDED, cp.UNBOUNDED_INACCURATE}:
-            raise SolverError("the objective has no minimum: it can fall without bound")
-        raise SolverError(f"Clarabel's attempts ended as: {'; '.join(dict.fromkeys(endings))}")
+            why = "Clarabel reports that the objective has no minimum"
+        raise SolverError(
+            f"{why}. One cause is terms of very different sizes, such as a huge penalty (add a "
+            "constraint instead) or exp(x) for a tiny x (use x)"
+        )
 
     def _read_prices(self, objective_unit: float) -> None:
         for name in self._units.keys() & self.constraints.keys():

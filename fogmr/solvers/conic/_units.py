@@ -5,17 +5,20 @@ a maximum or a square, a hidden variable in that function's own units, and a sol
 variable near 1e-8 from zero. So each function is rewritten to act on numbers near one.
 
 The variables' present values say what is typical. An expression's *size* is how much of it
-depends on them, with no term cancelling another.
+depends on them, with no term cancelling another. Its *weight* counts each term for no more than
+its value, so that a large penalty which is not incurred cannot hide the terms beside it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.atoms.affine.add_expr import AddExpression
 from cvxpy.atoms.affine.affine_atom import AffAtom
+from cvxpy.atoms.affine.wraps import nonneg_wrap, nonpos_wrap
 from cvxpy.atoms.elementwise.elementwise import Elementwise
 from scipy import sparse
 
@@ -24,14 +27,22 @@ from fogmr._arguments import Array
 # CVXPY's classes go by these names in lower case, without underscores or a final "approx".
 _EXTREMES = {"max": np.argmax, "min": np.argmin}
 _DEGREE_ONE = {
-    *("max", "min", "maximum", "minimum", "sumlargest", "cummax", "dotsort"),
+    *("max", "min", "sumlargest", "cummax", "dotsort"),
     *("abs", "norm1", "norminf", "pnorm", "geomean", "relentr", "kldiv"),
 }
+# A function below this fraction of its size counts as zero.
+_VANISHED = 1e-6
 
 
 class Sized(NamedTuple):
     expression: Any
     size: Array
+    weight: Array
+
+    @property
+    def scale(self) -> Array:
+        """What an error is to be small against: the weight, unless every term has vanished."""
+        return np.where(self.weight > 0, self.weight, self.size)
 
 
 def _value(expression: Any) -> Array:
@@ -47,33 +58,71 @@ def unit_of(*sizes: Any) -> Array:
     return np.where(largest > 0, largest, 1.0)
 
 
-def restated(whole: Any) -> Sized:
-    """An equal expression whose functions act on numbers near one, and its size."""
+def restated(whole: Any, variables: Mapping[int, Sized]) -> Sized:
+    """An equal expression whose functions act on numbers near one, with its size and weight.
+
+    `variables` holds the same for each variable, by its id.
+    """
     if whole.is_constant():
-        return Sized(whole, np.zeros(whole.shape))
+        return Sized(whole, np.zeros(whole.shape), np.zeros(whole.shape))
     if isinstance(whole, cp.Variable):
-        return Sized(whole, np.abs(_value(whole)))
-    args, sizes = zip(*map(restated, whole.args), strict=True)
-    if not issubclass(type(whole), AffAtom):
-        return _function(whole, args, sizes, [_value(arg) for arg in whole.args])
-    constants = [np.abs(_value(a)) if a.is_constant() else np.zeros(a.shape) for a in args]
-    moved = [constant + size for constant, size in zip(constants, sizes, strict=True)]
-    size = np.abs(whole.numeric(moved) - whole.numeric(constants))
-    return Sized(whole.copy(list(args)), size.reshape(whole.shape))
+        return variables[whole.id]
+    args, sizes, weights = zip(*(restated(arg, variables) for arg in whole.args), strict=True)
+    if issubclass(type(whole), AffAtom):
+        return Sized(whole.copy(list(args)), _combined(whole, sizes), _combined(whole, weights))
+    function, size = _function(whole, args, sizes, [_value(arg) for arg in whole.args])
+    value = np.abs(_value(whole))
+    weight = np.minimum(size, value) * (value > _VANISHED * size)
+    return Sized(signed_like(whole, function), size, weight)
 
 
-def _function(whole: Any, args: Any, sizes: Any, values: list[Array]) -> Sized:
+def signed_like(given: Any, equal: Any) -> Any:
+    """`equal`, with the sign that CVXPY knows of `given`. Its rules of convexity may need that."""
+    if given.is_nonneg() and not equal.is_nonneg():
+        return nonneg_wrap(equal)
+    if given.is_nonpos() and not equal.is_nonpos():
+        return nonpos_wrap(equal)
+    return equal
+
+
+def _combined(affine: Any, amounts: Sequence[Array]) -> Array:
+    """How far an affine function moves when its arguments move by `amounts`."""
+    if isinstance(affine, AddExpression):  # a large constant would round the amounts away
+        return np.full(affine.shape, sum(amounts))
+    constants = [np.abs(_value(a)) if a.is_constant() else np.zeros(a.shape) for a in affine.args]
+    moved = [constant + amount for constant, amount in zip(constants, amounts, strict=True)]
+    change = np.abs(affine.numeric(moved) - affine.numeric(constants))
+    return np.nan_to_num(change, posinf=0).reshape(affine.shape)  # from a division by inf
+
+
+def _slope(whole: Any, sizes: Sequence[Array], values: list[Array]) -> Array:
+    """The size of any function, from a small step to either side. Rounding sets a floor."""
+    here, size = _value(whole), 1e-9 * np.abs(_value(whole))
+    for step in (-1e-3, 1e-3):
+        moved = [value + step * amount for value, amount in zip(values, sizes, strict=True)]
+        size = np.fmax(size, np.nan_to_num(np.abs((whole.numeric(moved) - here) / step), posinf=0))
+    return size
+
+
+def _function(whole: Any, args: Any, sizes: Any, values: list[Array]) -> tuple[Any, Array]:
+    """A function that is not affine, restated, and its size."""
     kind = type(whole).__name__.lower().replace("_", "").removesuffix("approx")
     if kind in _EXTREMES and whole.size == 1:
         # Only the entry that is extreme matters, and only how it moves.
         at = _EXTREMES[kind](values[0])
         centre, unit = np.ravel(values[0])[at], unit_of(sizes[0].flat[at] or sizes[0].max())
         moved = whole.copy([(args[0] - centre) / unit])
-        return Sized(centre + unit * moved, np.full(whole.shape, unit))
+        return centre + unit * moved, np.full(whole.shape, unit)
+    if kind in ("maximum", "minimum"):  # likewise, entry by entry
+        centre = _value(whole)
+        size = sum(amount * (value == centre) for amount, value in zip(sizes, values, strict=True))
+        unit = unit_of(np.where(size > 0, size, sum(sizes)))
+        moved = whole.copy([cp.multiply(1 / unit, arg - centre) for arg in args])
+        return centre + cp.multiply(unit, moved), unit
 
     units = [unit_of(size, value) for size, value in zip(sizes, values, strict=True)]
     if not isinstance(whole, Elementwise):
-        units, sizes = [unit.max() for unit in units], [size.max() for size in sizes]
+        units = [unit.max() for unit in units]
     factor: Array | float
     shift: Array | float = 0.0
     if kind == "power":
@@ -85,26 +134,41 @@ def _function(whole: Any, args: Any, sizes: Any, values: list[Array]) -> Sized:
     elif kind == "log":
         factor, shift = 1.0, np.log(units[0])
     elif kind in _DEGREE_ONE:
-        factor = unit_of(*sizes, *(v if np.ndim(units[0]) else np.abs(v).max() for v in values))
+        factor = unit_of(*(x if np.ndim(units[0]) else np.abs(x).max() for x in (*sizes, *values)))
         units = [factor] * len(args)
     else:  # such as exp, whose argument has a natural unit
-        return Sized(whole.copy(list(args)), unit_of(_value(whole)))
+        return whole.copy(list(args)), _slope(whole, sizes, values)
     inner = whole.copy([cp.multiply(1 / unit, arg) for arg, unit in zip(args, units, strict=True)])
+    if not isinstance(whole, Elementwise):
+        sizes = [size.max() for size in sizes]
     moving = sum(size / unit for size, unit in zip(sizes, units, strict=True))
-    return Sized(cp.multiply(factor, inner) + shift, np.full(whole.shape, factor * moving))
+    return cp.multiply(factor, inner) + shift, np.full(whole.shape, factor * moving)
 
 
-def typical_sizes(variables: list[cp.Variable], rows: Sequence[Any]) -> list[float]:
-    """For each of the user's variables, the size at which it rivals the other terms in `rows`."""
+def rival_sizes(
+    theirs: list[cp.Variable], rows: Sequence[Any], ours: Mapping[int, Sized]
+) -> dict[int, Array]:
+    """For each of the user's variables, the sizes at which it rivals the other terms of `rows`.
 
-    def sizes_with(chosen: cp.Variable | None) -> Array:
-        for variable in variables:
-            variable.save_value(np.full(variable.shape, float(variable is chosen)))
-        return np.concatenate([[], *(restated(row).size.ravel() for row in rows)])
+    A variable that meets only others of the user's is sized after them, or else left out.
+    """
 
-    others, found = sizes_with(None), []
-    for variable in variables:
-        ratios = others / (sizes_with(variable) - others)
-        ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
-        found.append(float(np.median(ratios)) if ratios.size else 1.0)
+    def sized(variable: cp.Variable, size: Any) -> dict[int, Sized]:
+        return {variable.id: Sized(variable, *[np.full(variable.shape, size)] * 2)}
+
+    def sizes_of(rows: Sequence[Any], variables: Mapping[int, Sized]) -> Array:
+        return np.concatenate([[], *(restated(row, variables).size.ravel() for row in rows)])
+
+    known, found = dict(ours), {}
+    for variable in theirs:
+        known |= sized(variable, 0.0)
+    members = [{variable.id for variable in row.variables()} for row in rows]
+    for _ in theirs:
+        for variable in (v for v in theirs if v.id not in found):
+            own = [row for row, ids in zip(rows, members, strict=True) if variable.id in ids]
+            others, probe = sizes_of(own, known), unit_of(_value(variable)).max()
+            ratios = probe * others / (sizes_of(own, known | sized(variable, probe)) - others)
+            if (ratios := ratios[np.isfinite(ratios) & (ratios > 0)]).size:
+                found[variable.id] = ratios
+                known |= sized(variable, np.median(ratios))
     return found
