@@ -92,7 +92,7 @@ def rewritten_field(heading: str) -> tuple[str, str] | None:
     capitals = [capital.start() for capital in re.finditer(r"(?<=[a-z\d])[A-Z]", heading)]
     # Gaps come first, so that "p_max_nW" is never cut into "p_max_n" and "W".
     for cut in [*reversed(gaps), *capitals]:
-        key, rest = key_of(heading[:cut]), re.sub(r"^[\W_]*[iI]n|[\W_]", "", heading[cut:])
+        key, rest = key_of(heading[:cut]), re.sub(r"^[\W_]*[iI][nN]|[\W_]", "", heading[cut:])
         for name, field in FIELDS.items():
             if re.fullmatch(field.pattern, key) or (rest and re.fullmatch(field.short, key)):
                 symbol = rest

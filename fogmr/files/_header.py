@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from fogmr.files._fields import DEFAULTS, FIELDS, key_of, plain_field, rewritten_field
 from fogmr.files._tables import FileError, Table, quoted
-from fogmr.files._units import Unit, find_unit
+from fogmr.files._units import SI, Unit, find_unit
 from fogmr.model import DEVICE_FIELDS
 
 _NAMES = ("name", "devicename", "device")
 _MOST_TITLE_ROWS = 100
+_MENTIONS = {"bandwidth": r"(?i:bandwidth)|\bBW?\W+\d", "noise_density": r"(?i)noise|\bN_?0\b"}
 _NO_UNIT = ("", "-", "/", "1", "SI")
 # What pandas, R and MATLAB write above the labels of the rows.
 _NO_HEADING = re.compile(r"|unnamed: 0|x|\.\.\.1|var1|row", re.IGNORECASE)
@@ -35,6 +36,8 @@ class Header(NamedTuple):
     row: int
     cells: list[str]
     columns: dict[str, Column]
+    #: The numbered rows above it that are not blank.
+    titles: list[tuple[int, list[str]]]
 
     @property
     def starts_with_index(self) -> bool:
@@ -85,12 +88,14 @@ def find_header(tables: Iterable[Table]) -> Header:
     nearest: tuple[int, set[str]] = (0, set())
     for table in tables:
         filled = ((n, cells) for n, cells in table.rows if cells and "".join(cells).strip())
+        titles: list[tuple[int, list[str]]] = []
         for row, cells in itertools.islice(filled, _MOST_TITLE_ROWS + 1):
             first_cells += cells[:1]
             named = _named(cells[:1000])
             if len(named) == len(DEVICE_FIELDS):
-                complete.append(Header(table, row, cells, _columns(row, cells)))
+                complete.append(Header(table, row, cells, _columns(row, cells), titles))
                 break
+            titles.append((row, cells[:1000]))
             if len(named) > len(nearest[1]):
                 nearest = row, named
         if complete and table.separator:
@@ -113,18 +118,38 @@ def find_header(tables: Iterable[Table]) -> Header:
     )
 
 
-def unused_columns(
+def refuse_units(header: Header, row: int, cells: list[str]) -> None:
+    """Refuse a title or a note that holds a unit, other than SI, for a heading without one."""
+    for name, column in header.columns.items():
+        if name == "name" or column.unit or column.position >= len(cells):
+            continue
+        symbol = cells[column.position].strip("#([]) ").replace("µ", "u")
+        try:
+            unit = find_unit(symbol, FIELDS[name].si)
+        except ValueError:
+            continue
+        if unit != SI:
+            reason = f"a unit is not read from this row: move it into the heading, as in {name}"
+            raise FileError(f"{reason} ({symbol})", row, column.heading)
+
+
+def notes_on_unused(
     header: Header, positions: Collection[int], values: Mapping[str, object]
 ) -> Iterator[FileError]:
-    """Notes on the columns at `positions`, which say what of Table I stands in their place.
+    """Notes on the columns at `positions`, and on titles that speak of the bandwidth or noise.
 
-    No list of spellings is complete, so any such column may be one that was meant to count.
+    They say what of Table I stands in their place. No list of spellings is complete, so any such
+    column may be one that was meant to count.
     """
     assumed = {
         name: f"{name} is Table I's {value:g} {FIELDS[name].si}"
         for name, value in DEFAULTS.items()
         if name not in values
     }
+    for row, cells in header.titles:
+        for name in assumed:
+            if re.search(_MENTIONS[name], " ".join(cells)):
+                yield FileError(f"the row was skipped as a title, and {assumed[name]}", row)
     others = []
     for position in sorted(positions):
         heading = "".join(header.cells[position : position + 1]).strip()

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from fogmr.files._fields import DEFAULTS
-from fogmr.files._header import Header, find_header, unused_columns
+from fogmr.files._header import Header, find_header, notes_on_unused
 from fogmr.files._names import unguard
 from fogmr.files._rows import NUMBER, Devices, read_devices
 from fogmr.files._source import Source
@@ -76,7 +76,7 @@ def _arguments(
         named = not all(map(NUMBER.fullmatch, devices.labels))
         if named:
             unused.discard(0)
-    notes += unused_columns(header, unused, values)
+    notes += notes_on_unused(header, unused, values)
     names = ["" if cell == UNCOMPUTED else unguard(cell) for cell in devices.labels if named]
     if any(names):
         values["names"] = [name or str(number) for number, name in enumerate(names, 1)]

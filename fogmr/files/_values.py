@@ -83,7 +83,12 @@ def read_column(
         values = np.fromiter(map(_float, plain.split("\n")), float, len(cells))
         if unit.decibel:
             values = np.fromiter(map(unit.from_decibels, values.tolist()), float, len(cells))
-    insists = np.full(len(cells), column.unit == SI)
+    # MATLAB writes "(µW)" as "__W_", and "in mW" as "InMW".
+    garbled = column.rewritten and re.search(r"(__|\.\.\.|In_)W|MW", column.heading)
+    if garbled:
+        reason = f"the unit was read as {'MW' if 'MW' in garbled[0] else 'W'}: if it was µW or mW"
+        notes.append(at(0, f"{reason} before a program rewrote the heading, write it again"))
+    insists = np.full(len(cells), column.unit == SI and not garbled)
     for index in np.flatnonzero(~np.isfinite(values)).tolist():
         try:
             values[index], own_unit = read_quantity(cells[index], field.si, unit, decimal)

@@ -179,3 +179,52 @@ def test_a_workbooks_id_keeps_the_zeros_that_it_shows():
     book.save(stream := io.BytesIO())
     rows = read_table(io.BytesIO(stream.getvalue()), lambda cells: "id" in cells)
     assert [cells for _, cells in rows] == [["id"], ["0007"], ["20931177"]]
+
+
+def test_a_heading_in_capitals_is_read():
+    assert read(table({"F_MAX IN GHZ": "2"}, without="f_max"))[0].f_max == 2e9
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "name"),
+    [
+        ("p_circuit__W_", "2", "p_circuit"),
+        ("p_max...W.", "2", "p_max"),
+        ("N0__W_Hz_", "4e-15", None),
+        ("NoiseDensityInMW_Hz", "4e-18", None),
+    ],
+)
+def test_a_prefix_that_a_program_may_have_garbled_is_questioned(heading, cell, name):
+    assert "if it was µW or mW" in read(table({heading: cell}, without=name))[1]
+
+
+def test_a_lost_micro_sign_does_not_insist_on_watts():
+    with pytest.raises(FileError, match="implausible"):
+        read(table({"p_circuit__W_": "500"}, without="p_circuit"))
+
+
+@pytest.mark.parametrize("units", [",,,Hz,,W,mW,Hz", ",,,,,,[µW],", "# unit,,,,,,,(kHz)"])
+def test_units_outside_the_headings_are_not_dropped(units):
+    header, device = table({"bandwidth": "180"}).splitlines()
+    for lines in ([units, header, device], [header, "#" + units, device]):
+        with pytest.raises(FileError, match="move it into the heading"):
+            read("\n".join(lines))
+
+
+def test_si_units_above_the_header_are_harmless():
+    assert read(",,,Hz,,W,W\n" + table({}))[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        ("Bandwidth,1 MHz", "bandwidth"),
+        ("# B = 1e6", "bandwidth"),
+        ("N0 (dBm/Hz),-174", "noise_density"),
+        ("Thermal noise: -174 dBm/Hz", "noise_density"),
+    ],
+)
+def test_a_setting_above_the_header_is_not_dropped_in_silence(title, name):
+    text = f"{title}\n\n{table({})}"
+    assert f"row 1: the row was skipped as a title, and {name} is Table I's" in read(text)[1]
+    assert read(text, bandwidth=1e6, noise_density=THERMAL)[1] == ""
