@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import AutoLocator, LogLocator, MaxNLocator
 
+from fogmr._arguments import warn
 from fogmr.figures._style import ABOVE, GREY, PHASES, RC, axes_on, new_figure, paper_scheme, styles
 from fogmr.model import Scheme
 
@@ -141,38 +143,68 @@ def _swept(rows: pd.DataFrame) -> str:
 def _energy_curves(ax: Axes, rows: pd.DataFrame, x: str | None, **style: Any) -> None:
     x = x or _swept(rows)
     _by_scheme(ax, rows, x, 1e9, **style)
-    values = rows[x]
-    if values.dtype.kind in "iuf" and 0 < 30 * values.min() < values.max():
-        ax.set_xscale("log")
     ax.set_yscale("log")
     ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter("")
+    values = rows[x].to_numpy()
+    if values.dtype.kind not in "iuf":
+        return
+    if np.isinf(values).any():
+        warn(f"the points at an infinite {x} are not drawn")
+    positive = values[(values > 0) & np.isfinite(values)]
+    if positive.size and 30 * positive.min() < positive.max():
+        if values.min() > 0:
+            ax.set_xscale("log")
+        else:
+            ax.set_xscale("symlog", linthresh=positive.min())
+            ax.set_xlim(-0.2 * positive.min(), 1.5 * positive.max())
+    elif x == "n_devices" and np.ptp(values) < 10:
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+
+
+def _mark_energies(ax: Axes, widest: float) -> None:
+    """Mark more than the powers of ten, unless the axis spans a factor above `widest`."""
+    low, high = ax.get_ylim()
+    if high < 10 * low:
+        ax.yaxis.set_major_locator(AutoLocator())
+    elif high < widest * low:
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=20))
 
 
 @mpl.rc_context(RC)
 def total_energy(table: pd.DataFrame, ax: Axes | None = None, *, x: str | None = None) -> Figure:
     """Figure 6a or 8a: energy per bit against whatever was swept, or against the column `x`.
 
-    The horizontal axis is logarithmic if its values span more than a factor of 30.
+    The horizontal axis is logarithmic if its positive values span more than a factor of 30.
     """
     rows = _select(table, "energy_per_bit")
     figure, ax = axes_on(ax)
     _energy_curves(ax, rows, x)
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
-    ax.yaxis.set_minor_formatter("")
+    _mark_energies(ax, 1e5)
     ax.set_ylabel(_ENERGY)
     ax.legend(ncols=_legend_columns(ax), **ABOVE)
     return figure
 
 
+def _without_hidden(table: pd.DataFrame) -> pd.DataFrame:
+    """Leave out NoOpt if it is within 5 % of Blind-NoDFS in every phase and at every point."""
+    schemes = table["scheme"].map(paper_scheme)
+    behind, front = (table["mean"][schemes == x] for x in (Scheme.NOOPT, Scheme.BLIND_NODFS))
+    hidden = len(behind) == len(front) and np.allclose(behind, front, rtol=0.05, atol=0)
+    return table[schemes != Scheme.NOOPT] if hidden else table
+
+
 def _phases(canvas: FigureBase, table: pd.DataFrame, x: str | None) -> Sequence[Axes]:
+    _select(table, "map_energy_per_bit")  # refuses any other table
+    table = _without_hidden(table)
     axes = list(canvas.subplots(1, len(PHASES), sharey=True, squeeze=False).flat)
     for ax, phase in zip(axes, PHASES, strict=True):
         rows = _select(table, f"{phase.lower()}_energy_per_bit")
-        schemes = rows["scheme"].map(paper_scheme)
-        if (schemes == Scheme.BLIND_NODFS).any():
-            rows = rows[schemes != Scheme.NOOPT]
         _energy_curves(ax, rows, x, markersize=4)
         ax.set_title(phase)
+    _mark_energies(axes[0], 100)
+    if axes[1].get_xscale() == "linear" and not 1e-4 < axes[1].get_xlim()[1] < 1e6:
+        axes[1].xaxis.labelpad = 16  # below the power of ten that the ticks share
     axes[0].set(ylabel=_ENERGY, xlabel="")
     axes[-1].set_xlabel("")
     return axes

@@ -92,6 +92,7 @@ def styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
         scheme = paper_scheme(name)
         color, marker, linestyle = _SCHEMES[scheme] if scheme else next(spare)
         label = scheme.label if scheme and scheme == name else str(name)
+        label = " " * label.startswith("_") + label  # or a legend would leave it out
         found[name] = {"color": color, "marker": marker, "linestyle": linestyle, "label": label}
     return found
 

@@ -117,3 +117,43 @@ def test_a_column_of_ones_own_can_be_the_axis(energies):
     assert (ax.get_xlabel(), list(curves(ax)["Opt"][:, 0])) == ("radius", [30, 60])
     with pytest.raises(ValueError, match="lacks the column height"):
         figures.phase_energy(table, x="height")
+
+
+def sweep(parameter, values, **settings):
+    return experiments.energy_against(
+        parameter, values, **{"n_devices": 4, "load": 1e5, "samples": 10} | settings
+    )
+
+
+@pytest.mark.parametrize("span", [1.2, 2.5, 8, 30, 1e4, 1e12])
+def test_the_energy_axis_can_be_read_over_any_span(energies, span):
+    table = energies["deadline"].query("scheme == 'opt'").copy()
+    for column in ("mean", "ci_low", "ci_high"):
+        table[column] = 55e-9 * np.where(table.deadline < 1, 1, span)
+    for draw in (figures.total_energy, figures.phase_energy):
+        ax = draw(table).axes[0]
+        low, high = ax.get_ylim()
+        assert sum(low <= tick <= high for tick in ax.get_yticks()) >= 2
+
+
+def test_noopt_is_drawn_by_phase_where_it_differs():
+    table = sweep("p_max", [0.02, 10])
+    assert all("NoOpt" in curves(ax) for ax in figures.phase_energy(table).axes)
+
+
+def test_a_sweep_from_zero_keeps_its_decades_apart():
+    ax = figures.total_energy(sweep("beta", [0, 1e-6, 1e-4], schemes="opt")).axes[0]
+    assert ax.get_xscale() == "symlog"
+    assert -1e-6 < ax.get_xlim()[0] < 0
+
+
+def test_a_point_at_infinity_is_not_dropped_in_silence():
+    with pytest.warns(UserWarning, match="infinite p_max"):
+        figures.total_energy(sweep("p_max", [0.02, 0.1, np.inf], schemes="opt"))
+
+
+def test_devices_are_counted_whole_and_every_name_is_in_the_legend():
+    table = sweep("n_devices", [3, 4], schemes={"Opt": "opt", "_mine": "blind"})
+    ax = figures.total_energy(table).axes[0]
+    assert (ax.get_xticks() % 1 == 0).all()
+    assert [text.get_text().strip() for text in ax.get_legend().get_texts()] == ["Opt", "_mine"]
