@@ -87,12 +87,13 @@ class Scheme(StrEnum):
 
 
 def _warn_of_columns(arrays: Mapping[str, Array], shape: tuple[int, ...]) -> None:
-    """Warn if N by N devices come only from columns of N values beside flat lists of N."""
+    """Warn if N by N devices come only from columns of N values beside rows of N."""
     n, shapes = shape[-1], {array.shape for array in arrays.values()}
-    if shape == (n, n) and (n,) in shapes and shape not in shapes:
+    if shape == (n, n) and shape not in shapes:
+        row = (n,) if (n,) in shapes else (1, n)
         columns = " and ".join(name for name, array in arrays.items() if array.shape == (n, 1))
         warn(
-            f"the shape ({n}, 1) of {columns}, beside parameters shaped ({n},), makes a batch of "
+            f"the shape ({n}, 1) of {columns}, beside parameters shaped {row}, makes a batch of "
             f"{n} fleets. For one fleet with a value for each device, pass np.ravel(values). If "
             f"you mean the batch, pass np.broadcast_to(values, ({n}, {n}))."
         )

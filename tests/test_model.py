@@ -218,6 +218,12 @@ def test_a_column_beside_flat_lists_warns_at_the_callers_line(name):
         assert [warning.filename for warning in caught] == [__file__]
 
 
+def test_a_column_beside_matlabs_rows_warns():
+    rows = {name: np.atleast_2d(value) for name, value in GOOD.items()}
+    with pytest.warns(UserWarning, match=r"\(2, 1\) of gain, beside parameters shaped \(1, 2\)"):
+        Fleet(**rows | {"gain": [[0.5], [1.0]]})
+
+
 @pytest.mark.filterwarnings("error")
 def test_batches_that_look_meant_do_not_warn():
     square = Fleet(**GOOD | {"gain": np.broadcast_to([[1.0], [2.0]], (2, 2))})

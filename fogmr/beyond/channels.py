@@ -97,7 +97,8 @@ def miss_probability(plan: fogmr.Plan, mean_gain: ArrayLike) -> Array:
     """
     mean = real_array("mean_gain", mean_gain, zero=True)
     common_shape(mean_gain=mean.shape, plan=plan.load.shape)
-    return -np.expm1(-np.fmax(_demand(plan)[2] / mean, 0.0).sum(axis=-1))
+    fleet = plan.fleet.replace(gain=mean)  # which warns of a column of gains
+    return -np.expm1(-np.fmax(_demand(plan)[2] / fleet.gain, 0.0).sum(axis=-1))
 
 
 @np.errstate(all="ignore")

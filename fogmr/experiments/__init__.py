@@ -6,7 +6,7 @@ the book's Figures 4 to 8. All of them take these keywords:
 
 - `population`: where fleets come from. It is called like :meth:`fogmr.Fleet.random`, the default,
   as ``population(n_devices, size, rng)``. It returns a batch of `size` independent fleets, and
-  takes all its random numbers from the generator `rng`.
+  takes all its random numbers from the generator `rng`; a warning tells if it takes none.
 - `seed`: the same seed and settings give the same table.
 - `executor`: a :class:`concurrent.futures.Executor` to run the work on. The table is the same to
   the last bit for any executor and any number of workers. By default the work runs on threads,

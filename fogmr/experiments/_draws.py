@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from fogmr import formulas
-from fogmr._arguments import Array, refuse_oversize
+from fogmr._arguments import Array, refuse_oversize, warn
 from fogmr.model import BANDWIDTH, MEAN_GAIN, NOISE_DENSITY, TABLE_I, Fleet
 
 Population = Callable[[int, int, np.random.Generator], Fleet]
@@ -44,6 +44,11 @@ def block_size(n_devices: int) -> int:
     return max(1, _BLOCK_DEVICES // n_devices)
 
 
+def _position(rng: np.random.Generator) -> str:
+    """Changes when `rng` is drawn from, or spawns others."""
+    return f"{rng.bit_generator.state} {rng.bit_generator.seed_seq}"
+
+
 def draw(population: Population, n_devices: int, size: int, rng: np.random.Generator) -> Fleet:
     """Ask `population` for a batch, and check that it is the one asked for."""
     if not callable(population):
@@ -51,12 +56,18 @@ def draw(population: Population, n_devices: int, size: int, rng: np.random.Gener
             "population must be a function of (n_devices, size, rng), like fogmr.Fleet.random; "
             f"got {type(population).__name__}"
         )
+    before = _position(rng)
     fleets = population(n_devices, size, rng)
     if not isinstance(fleets, Fleet) or fleets.gain.shape != (size, n_devices):
         got = f"shape {fleets.gain.shape}" if isinstance(fleets, Fleet) else type(fleets).__name__
         raise ValueError(
             "population must return a fogmr.Fleet with parameters shaped (size, n_devices), "
             f"here {(size, n_devices)}; got {got}"
+        )
+    if _position(rng) == before and any((a != a[0]).any() for a in fleets.arrays().values()):
+        warn(
+            "population took no random numbers from rng, so seed does not fix its fleets. If it "
+            "has a seed of its own, every call repeats them, and the intervals are too narrow."
         )
     return fleets
 

@@ -57,40 +57,40 @@ def _band(fleets: Fleet) -> Array:
     return np.broadcast_to(fleets.bandwidth, fleets.gain.shape)
 
 
-def _cause(plan: Plan, claimed: Plan) -> str:
+def _cause(plan: Plan, band_moved: bool) -> str:
     """Why a user's plan for one fleet is infeasible."""
     if not np.isfinite(plan.energy):
         return "its plan gives some work no time at all"
     residuals = check(plan).constraints
     worst = max(residuals, key=lambda name: float(residuals[name]))
     cause = f"its plan breaks the constraint '{worst}' by a relative {residuals[worst]:.2g}"
-    if worst == "rate" and (_band(claimed.fleet) != _band(plan.fleet)).any():
+    if worst == "rate" and band_moved:
         cause += " (to let it divide the band, pass shared_band=True)"
     return cause
 
 
 def _recosted(claimed: Plan, fleets: Fleet, task: Task, shared_band: bool) -> Outcomes:
     """Check and cost a user's decisions, whatever the plan says of itself."""
-    shapes = (claimed.shape, np.shape(claimed.load)) if isinstance(claimed, Plan) else None
-    if shapes != (fleets.shape, fleets.gain.shape):
-        got = f"loads shaped {shapes[1]}" if shapes else type(claimed).__name__
-        raise ValueError(
-            f"a scheme must return a fogmr.Plan for the whole batch, with loads shaped "
-            f"{fleets.gain.shape}; got {got}"
-        )
+    wanted = "a scheme must return a fogmr.Plan for the whole batch"
+    if not isinstance(claimed, Plan):
+        raise ValueError(f"{wanted}; got {type(claimed).__name__}")
     variables = {name: np.array(getattr(claimed, name), float) for name in _VARIABLES}
+    for name, values in variables.items():
+        shape = fleets.shape if name == "t_reduce" else fleets.gain.shape
+        if values.shape != shape:
+            raise ValueError(f"{wanted}, with {name} shaped {shape}; got {values.shape}")
     numbers = np.column_stack(list(variables.values()))
     missing = ~(np.isfinite(numbers) & (numbers >= 0)).all(axis=1)
     for values in variables.values():
         values[missing] = 0.0
 
     greedy = np.zeros(fleets.shape, bool)
+    divided = np.broadcast_to(claimed.fleet.bandwidth, fleets.gain.shape)
     if shared_band:
-        divided = np.broadcast_to(claimed.fleet.bandwidth, fleets.gain.shape)
         greedy = divided.sum(axis=1) > (1 + _TOLERANCE) * _band(fleets).sum(axis=1)
         fleets = fleets.replace(bandwidth=divided)
     # Without DFS each device reduces at full speed, which the common Reduce time does not show.
-    rules = Scheme.OPT if claimed.scheme.chooses_frequency else Scheme.NODFS
+    rules = Scheme.OPT if Scheme(claimed.scheme).chooses_frequency else Scheme.NODFS
     plan = make_plan(fleets, task, rules, time_price=0.0, **variables)
 
     failed = missing | greedy | ~plan.feasible
@@ -102,7 +102,7 @@ def _recosted(claimed: Plan, fleets: Fleet, task: Task, shared_band: bool) -> Ou
     elif greedy[first]:
         cause = "it uses more than the fleet's total bandwidth"
     else:
-        cause = _cause(plan[first], claimed[first])
+        cause = _cause(plan[first], bool((divided != _band(fleets))[first].any()))
     return Outcomes.of(plan, failed, cause)
 
 

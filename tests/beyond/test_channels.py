@@ -128,3 +128,9 @@ def test_bad_input_is_named():
         channels.replay(cautious(0.3), [1e-3] * 4)
     with pytest.raises(ValueError, match="infeasible"):
         channels.replay(fogmr.solve(MEAN, TASK.replace(load=1e9), on_infeasible="nan"), 1e-3)
+
+
+def test_a_column_of_mean_gains_warns():
+    plan = fogmr.solve(fleet := fogmr.Fleet.example(), fogmr.Task(2e5, 0.1, 1e-4))
+    with pytest.warns(UserWarning, match="batch of 4"):
+        channels.miss_probability(plan, fleet.gain[:, None])

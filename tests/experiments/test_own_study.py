@@ -82,6 +82,17 @@ def test_wrong_populations_are_refused(population):
         ten(population=population, samples=5001)
 
 
+def test_a_population_with_a_seed_of_its_own_is_questioned():
+    with pytest.warns(UserWarning, match="no random numbers from rng"):
+        ten(population=lambda n, size, rng: fogmr.Fleet.random(n, size, rng=0), schemes="opt")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_population_may_spawn_generators_or_need_none():
+    ten(population=lambda n, size, rng: fogmr.Fleet.random(n, size, *rng.spawn(1)), schemes="opt")
+    ten(population=twins, schemes="opt")
+
+
 @pytest.mark.parametrize("scheme", fogmr.Scheme)
 def test_the_papers_schemes_cost_the_same_as_ones_own(scheme):
     table = ten(schemes={"Theirs": scheme, "Mine": partial(fogmr.solve, scheme=scheme)})
@@ -98,6 +109,21 @@ def test_a_stated_energy_is_not_believed():
 
     means = totals(ten(schemes={"Blind": "blind", "Mine": boastful})).set_index("scheme")["mean"]
     assert means["Mine"] > means["Blind"]
+
+
+def replaced(**changes):
+    return lambda fleet, task: dataclasses.replace(fogmr.solve(fleet, task), **changes)
+
+
+def test_a_plan_may_say_anything_of_its_energy():
+    means = totals(ten(schemes={"Opt": "opt", "Mine": replaced(energy=0.0, scheme="opt")}))["mean"]
+    assert means.iloc[1] == pytest.approx(means.iloc[0], rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["t_map", "power", "t_reduce"])
+def test_a_variable_of_the_wrong_shape_is_named(name):
+    with pytest.raises(ValueError, match=rf"with {name} shaped \(20,.*got \(10,\)"):
+        ten(schemes={"Mine": replaced(**{name: np.ones(10)})})
 
 
 def edited(**factors):
