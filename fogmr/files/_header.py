@@ -118,8 +118,8 @@ def find_header(tables: Iterable[Table]) -> Header:
     )
 
 
-def refuse_units(header: Header, row: int, cells: list[str]) -> None:
-    """Refuse a title or a note that holds a unit, other than SI, for a heading without one."""
+def notes_on_units(header: Header, row: int, cells: list[str]) -> Iterator[FileError]:
+    """Notes on a skipped row that holds a unit, other than SI, for a heading without one."""
     for name, column in header.columns.items():
         if name == "name" or column.unit or column.position >= len(cells):
             continue
@@ -130,7 +130,7 @@ def refuse_units(header: Header, row: int, cells: list[str]) -> None:
             continue
         if unit != SI:
             reason = f"a unit is not read from this row: move it into the heading, as in {name}"
-            raise FileError(f"{reason} ({symbol})", row, column.heading)
+            yield FileError(f"{reason} ({symbol})", row, column.heading)
 
 
 def notes_on_unused(

@@ -8,7 +8,7 @@ import re
 from array import array
 from collections.abc import Iterator
 
-from fogmr.files._header import Header, refuse_units
+from fogmr.files._header import Header, notes_on_units
 from fogmr.files._names import SUMMARY
 from fogmr.files._source import UNPAIRED_QUOTE
 from fogmr.files._tables import FileError, quoted
@@ -72,7 +72,7 @@ def _device_rows(header: Header, devices: Devices, notes: list[FileError]) -> It
     width, hidden, commented = len(header.cells), [], []
     label = _label_position(header)
     for title in header.titles:
-        refuse_units(header, *title)
+        notes += notes_on_units(header, *title)
     for row, cells in header.table.rows:
         line = "".join(cells or ()).strip()
         if cells is None or (("\n" in line or "\r" in line) and _swallows(header, cells)):
@@ -84,7 +84,7 @@ def _device_rows(header: Header, devices: Devices, notes: list[FileError]) -> It
         first = cells[0].strip()
         if first[:1] == "#" and not first[1:2].isdigit():
             if not any(NUMBER.fullmatch(cell) for cell in cells[1:]):
-                refuse_units(header, row, cells)
+                notes += notes_on_units(header, row, cells)
                 continue
             commented.append(row)
         if SUMMARY.match((cells[label].strip() if label < len(cells) else "") or first):

@@ -204,11 +204,10 @@ def test_a_lost_micro_sign_does_not_insist_on_watts():
 
 
 @pytest.mark.parametrize("units", [",,,Hz,,W,mW,Hz", ",,,,,,[µW],", "# unit,,,,,,,(kHz)"])
-def test_units_outside_the_headings_are_not_dropped(units):
+def test_units_outside_the_headings_are_not_dropped_in_silence(units):
     header, device = table({"bandwidth": "180"}).splitlines()
     for lines in ([units, header, device], [header, "#" + units, device]):
-        with pytest.raises(FileError, match="move it into the heading"):
-            read("\n".join(lines))
+        assert "move it into the heading" in read("\n".join(lines))[1]
 
 
 def test_si_units_above_the_header_are_harmless():
