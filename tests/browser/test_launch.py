@@ -1,5 +1,7 @@
 """The line under a chapter's title, and the notebook's download button."""
 
+import re
+
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
@@ -45,3 +47,15 @@ def test_the_notebook_downloads(page, site, site_folder, opened, link):
         page.click(link)
     assert started.value.suggested_filename == "participation.ipynb"
     assert nbformat.read(started.value.path(), as_version=4).metadata.fogmr.page == PAGE
+
+
+def test_notebooks_downloaded_into_one_folder_link_to_each_other(site_folder):
+    downloaded = {}
+    for name in project.chapters():
+        html = site_folder / f"{name}.html"
+        link = BeautifulSoup(html.read_bytes(), "html.parser").select_one(".launch [download]")
+        path = html.parent / link["href"]
+        assert nbformat.read(path, as_version=4).metadata.fogmr.page == name
+        downloaded[path.name] = path.read_text(encoding="utf-8")
+    targets = set(re.findall(r"\]\(([\w./-]+\.ipynb)", "".join(downloaded.values())))
+    assert {"duality.ipynb", "capacity.ipynb"} <= targets <= set(downloaded)

@@ -35,6 +35,11 @@ def address(page: str, url: str) -> str | None:
     return site and f"{site}{target}.html{fragment}"
 
 
+def side_by_side(text: str) -> str:
+    """A notebook's text, with links that find the other notebooks in its own folder."""
+    return re.sub(r"\]\((?:[\w.-]+/)+([\w-]+\.ipynb)", r"](\1", text)
+
+
 def headings(page: str) -> dict[str, str]:
     """The words of a page's headings, by the anchors that links use. The title is under ``#``."""
     path = project.source_of(page)

@@ -12,7 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from book._tooling import project
-from book._tooling.notebooks import edition, export, runtime
+from book._tooling.notebooks import edition, export, links, runtime
 from book._tooling.site import hosting
 
 _ASSIGNMENTS = "book/classroom/assignments"
@@ -28,12 +28,17 @@ def setup(app: Sphinx) -> None:
     app.connect("build-finished", _write_notebooks)
 
 
+def _download(page: str) -> str:
+    """Where the site has a chapter's notebook for downloading by itself."""
+    return f"downloads/{Path(page).name}.ipynb"
+
+
 def _add_line(app: Any, doctree: nodes.document, page: str) -> None:
     if app.builder.format != "html" or page not in app.chapters:
         return
-    root, notebook = "../" * page.count("/"), project.notebook_of(page)
-    links = [f'<a download href="{root}notebooks/{notebook}">Download the notebook</a>']
-    links += [f'<a href="{url}">{name}</a>' for name, url in hosting.services(page).items()]
+    root = "../" * page.count("/")
+    ways = [f'<a download href="{root}{_download(page)}">Download the notebook</a>']
+    ways += [f'<a href="{url}">{name}</a>' for name, url in hosting.services(page).items()]
     note = ""
     if app.chapters[page].needs_cvxpy:
         note = (
@@ -41,10 +46,10 @@ def _add_line(app: Any, doctree: nodes.document, page: str) -> None:
             "Download it, or open it with <code>make lab</code> in a clone."
         )
     elif app.config.browser_edition:
-        url = f"{root}lite/{edition.address(notebook)}"
-        links.insert(0, f'<a class="run" href="{url}">Run in your browser</a>')
+        url = f"{root}lite/{edition.address(project.notebook_of(page))}"
+        ways.insert(0, f'<a class="run" href="{url}">Run in your browser</a>')
         note = edition.cost()
-    text = f'<p class="launch">{" ".join(links)} <small>{note}</small></p>'
+    text = f'<p class="launch">{" ".join(ways)} <small>{note}</small></p>'
     line = nodes.raw("", text, format="html")
     if page == app.config.root_doc:  # Its first screen belongs to the question and the picture.
         doctree.append(line)
@@ -56,7 +61,7 @@ def _add_download_buttons(app: Any, page: str, _: str, context: dict[str, Any], 
     if page not in app.chapters:
         return
     this = {
-        "url": context["pathto"](f"notebooks/{project.notebook_of(page)}", 1),
+        "url": context["pathto"](_download(page), 1),
         "text": ".ipynb",
         "icon": "fas fa-code",
         "tooltip": "Download as a notebook",
@@ -78,18 +83,15 @@ def _write_notebooks(app: Any, error: Exception | None) -> None:
     if error is not None or app.builder.format != "html":
         return
     site = Path(app.outdir)
-    for old in ("notebooks", "lite"):
-        shutil.rmtree(site / old, ignore_errors=True)
-    (site / "notebooks").mkdir()
+    for folder in ("notebooks", "downloads", "lite"):
+        shutil.rmtree(site / folder, ignore_errors=True)
+        (site / folder).mkdir()
     files = {}
     for page, chapter in app.chapters.items():
         path = export.write(page, chapter.ran, site / "notebooks")
         files[project.notebook_of(page)] = path.read_bytes()
+        _write_download(site / _download(page), path.read_text(encoding="utf-8"))
     shutil.make_archive(str(site / "notebooks"), "zip", site, "notebooks")
-    for name, content in files.items():
-        # A page that was opened as a file can read no other file, but it can run a script.
-        script = f"saveNotebook({json.dumps(Path(name).name)}, {json.dumps(content.decode())});\n"
-        (site / "notebooks" / f"{name}.js").write_text(script, encoding="utf-8")
     try:
         if app.config.browser_edition:
             edition.build(files | _assignments(app), site / "lite", book="../")
@@ -97,6 +99,15 @@ def _write_notebooks(app: Any, error: Exception | None) -> None:
             runtime.write(site / "lite" / "runtime")  # For the explorer.
     except project.BookError as fault:
         logging.getLogger(__name__).warning(str(fault))
+
+
+def _write_download(path: Path, notebook: str) -> None:
+    """Notebooks that are downloaded one by one land in one folder, and not in the book's."""
+    notebook = links.side_by_side(notebook)
+    path.write_text(notebook, encoding="utf-8")
+    # A page that was opened as a file can read no other file, but it can run a script.
+    script = f"saveNotebook({json.dumps(path.name)}, {json.dumps(notebook)});\n"
+    path.with_suffix(".ipynb.js").write_text(script, encoding="utf-8")
 
 
 def _assignments(app: Sphinx) -> dict[str, bytes]:
