@@ -32,10 +32,11 @@ HERE = Path(__file__).resolve().parent
 _SOLUTIONS = (HERE / "solutions.txt").read_text(encoding="utf-8")
 _STEP_SECONDS = float(os.environ.get("CLASSROOM_STEP_SECONDS", 30))
 _TOO_LONG = f"Stopped after {_STEP_SECONDS:g} s. Does every loop end?"
+_NOTEBOOK = next(HERE.glob("*.ipynb"))
 #: The student's ID, or "" if it is not known, then their other identifiers. Under a plain
 #: ``otter run``, the ID is the file's name.
 _OFFICIAL, *_ALIASES = json.loads(os.environ.get("CLASSROOM_STUDENT_IDS", "null")) or [
-    next(HERE.glob("*.ipynb")).stem
+    _NOTEBOOK.stem
 ]
 
 _shell: Any = get_ipython()
@@ -43,18 +44,19 @@ _names = Names(
     _shell.user_ns,
     {n.name: len(n.args.args) for n in ast.parse(_SOLUTIONS).body if type(n) is ast.FunctionDef},
 )
-_statements = Statements(_names)
+_cells = [c for c in json.loads(_NOTEBOOK.read_bytes())["cells"] if c["cell_type"] == "code"]
+_statements = Statements(_names, ["".join(c["source"]) for c in _cells], _shell.transform_cell)
 _clocks: list[threading.Timer] = []
 #: For each question, the namespace at each of the notebook's own calls to check it.
 _checked: dict[str, list[dict[str, Any]]] = collections.defaultdict(list)
 #: The arguments of the present question's checks.
 _answers: set[str] = set()
 #: What run_otter.py makes the notes of.
-_report: dict[str, Any] = {"errors": [], "lacking": [], "reused": [], "typed": "", "id": None}
+_report: dict[str, Any] = {"errors": [], "reused": [], "typed": "", "id": None}
 
 
 def _save_report() -> None:
-    _report["lacking"] = sorted(_statements.lacking)
+    _report.update(lacking=sorted(_statements.lacking), early=sorted(_statements.early))
     (HERE / "report.json").write_text(json.dumps(_report), encoding="utf-8")
 
 
@@ -81,8 +83,8 @@ def _start_clock() -> None:
     _clocks[0].start()
 
 
-def _before_cell(_: object) -> None:
-    _statements.start_cell()
+def _before_cell(cell: Any) -> None:
+    _statements.start_cell(cell.raw_cell)
     _start_clock()
 
 
@@ -125,12 +127,19 @@ def _visible_passes(test: Any, state: dict[str, Any]) -> int:
     return passes
 
 
+def _shadowed() -> dict[str, Any]:
+    """Python's own objects whose names the notebook has taken."""
+    return {
+        name: it for name, it in vars(builtins).items() if name in _names.env and name[0] != "_"
+    }
+
+
 def _grade_question(path: str) -> None:
     """Check the final namespace, with the student's hidden work put back.
 
-    If a visible check fails there, the namespace as it stands and as it was when the student
-    checked this question are tried too. Only the visible checks choose among them, so a row of
-    guesses earns nothing.
+    If a visible check fails there, the namespace is tried as it stands, with Python's own names
+    put back (``sum = 0`` hides one), and as it was when the student checked this question. Only
+    the visible checks choose among them, so a row of guesses earns nothing.
     """
     _answers.clear()
     state = _names.hidden()
@@ -138,8 +147,9 @@ def _grade_question(path: str) -> None:
         test = Checker.check_if_not_already_checked(path, _names.env)
     visible = [result for result in test.test_case_results if not result.test_case.hidden]
     best = sum(result.passed for result in visible)
-    others: list[dict[str, Any]] = [{}]
-    others += [_names.revised(then, _answers) for then in reversed(_checked[test.name][:3])]
+    pythons = _shadowed()
+    others = [{}, state | pythons]
+    others += [pythons | _names.revised(then, _answers) for then in _checked[test.name][2::-1]]
     for other in others:
         if best == len(visible) or any(_TOO_LONG in result.message for result in visible):
             break
@@ -158,9 +168,8 @@ def finish() -> None:
     for path in sorted(HERE.glob("tests/*.py")):
         _grade_question(f"./tests/{path.name}")
     # Otter saves the results from this namespace, and needs Python's own `open` for that.
-    for name in vars(builtins):
-        if not name.startswith("_"):
-            _names.env.pop(name, None)
+    for name in _shadowed():
+        del _names.env[name]
 
 
 @functools.cache

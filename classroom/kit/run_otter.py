@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -63,7 +64,9 @@ def _prepare(notebook: Notebook) -> None:
     import nbformat
 
     folder = ROOT / "submission"
-    cells = [nbformat.v4.new_code_cell(text) for text in (_FIRST, *notebook.cells, _LAST)]
+    # %%time would run its cell as one statement; half an emoji cannot be written.
+    texts = (re.sub(r"\A\s*%%time\b.*\n|[\ud800-\udfff]", "", text) for text in notebook.cells)
+    cells = [nbformat.v4.new_code_cell(text) for text in (_FIRST, *texts, _LAST)]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     for path in folder.iterdir():
         shutil.rmtree(path) if path.is_dir() else path.unlink()
@@ -99,9 +102,12 @@ def _remarks(report: dict[str, Any], lost_points: bool) -> tuple[list[str], list
     """The notes on the kernel's report, and those of them that the instructor should act on."""
     notes, doubts = _error_notes(report["errors"]), []
     typed, used = report["typed"], report["id"]
-    if report["reused"]:
-        names = ", ".join(f"`{name}`" for name in report["reused"])
-        notes.append(f"Used again later, and graded as defined before that: {names}.")
+    for key, words in {
+        "reused": "Used again later, and graded as defined before that",
+        "early": "Used above the cell that defines it, and taken from there",
+    }.items():
+        if names := ", ".join(f"`{name}`" for name in report[key]):
+            notes.append(f"{words}: {names}.")
     if typed and typed != used:
         doubts.append(f"The notebook gives the ID {typed!r}; it was graded with {used!r}.")
     elif used is not None and not _student_ids()[0]:

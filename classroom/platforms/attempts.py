@@ -83,6 +83,9 @@ def choose(
     if any(map(is_rival, rest)):
         note = f"No date or counter tells the latest notebook: took the fullest, and left {left}."
         return chosen, note, False
+    for file in rest:  # Canvas also numbers the files of one attempt, a blank handout among them
+        if ranks[file].is_gradable and ranks[file].filled_in > best.filled_in:
+            return chosen, f"Took the latest notebook, though {file} has fewer blanks.", False
     return (
         chosen,
         f"Several files: took the latest notebook, and left {left}." if rest else "",

@@ -22,7 +22,10 @@ DEPTH_LIMIT = 3
 DOWNLOAD_LIMITS = 2_000_000_000, 100_000
 ARCHIVE_LIMITS = 200_000_000, 10_000
 
-_LITTER = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
+#: Not all that starts with a dot is hidden: someone with one name may have "." as the other.
+_LITTER = re.compile(
+    r"__MACOSX|__pycache__|Thumbs\.db|desktop\.ini|\._.*|\.(?!ipynb$|.*_assignsubmission_).*"
+)
 #: Only these are unpacked: notebooks, perhaps renamed by a browser; zips; the platforms' records.
 _WORTH_READING = re.compile(r"\.ipynb|\.(zip|json|txt|yml)$|^[^.]*$", re.IGNORECASE)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError, ValueError)
@@ -83,7 +86,7 @@ def _parts(path: str) -> tuple[str, ...]:
     """A path's names, or none if it is a system's litter."""
     names = re.split(r"[/\\]", unicodedata.normalize("NFC", path))
     parts = tuple(name[:255] for name in names if name not in ("", ".", ".."))
-    return () if any(part.startswith(".") or part in _LITTER for part in parts) else parts
+    return () if any(map(_LITTER.fullmatch, parts)) else parts
 
 
 def _entry_name(entry: zipfile.ZipInfo) -> str:
@@ -175,5 +178,5 @@ def list_files(download: Path, scratch: Path, ignore: Container[Path] = ()) -> l
     except _LimitError:
         limits = _described(DOWNLOAD_LIMITS)
         raise ValueError(f"the zips of {download} unpack to more than {limits}") from None
-    except zipfile.BadZipFile:
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
         raise ValueError(f"{download} is damaged; download it again") from None

@@ -23,6 +23,8 @@ _GRADED = {
 }
 #: Totals, which the platform works out.
 _CALCULATED = re.compile(r"(Weighted )?Total \[|.*\[Total Pts: up to|.*<Calculated", re.IGNORECASE)
+#: A cell with no mark. A letter, "complete" or "85%" is one.
+_UNMARKED = re.compile(r"|-|EX|N/A|Needs (Grading|Marking)|In Progress", re.IGNORECASE)
 #: The columns that tell the platform whose row it is, and a reader too.
 _IDENTITY = {
     "Blackboard": ("lastname", "firstname", "username", "studentid"),
@@ -39,7 +41,7 @@ def as_text(value: str) -> str:
 
 @dataclasses.dataclass(frozen=True)
 class Column:
-    """Where the marks go. With no `index` it is a new column, and `doubt` may say why."""
+    """Where the marks go, and any `doubt` about that. With no `index` it is a new column."""
 
     heading: str
     index: int | None = None
@@ -47,7 +49,8 @@ class Column:
 
 
 def _number(text: str | None) -> float | None:
-    found = re.fullmatch(r"\d+([.,]\d+)?", text or "")
+    ungrouped = re.sub(r"[., ](?=\d{3}[.,])", "", text or "")  # 1,000.00
+    found = re.fullmatch(r"\d+([.,]\d+)?", ungrouped)
     return float(found[0].replace(",", ".")) if found else None
 
 
@@ -79,7 +82,7 @@ def find_column(roster: Roster, name: str, wanted: str | None) -> Column | None:
         return Column(roster.heading[found[0]], found[0])
 
     students = [student for student in roster.students if not student.left_out]
-    empty = [i for i in titles if all(_number(s.cells[i]) is None for s in students)]
+    empty = [i for i in titles if all(_UNMARKED.fullmatch(s.cells[i]) for s in students)]
     number = [word for word in words(name) if word.isdigit()]
     topic = {word for word in words(name) if not word.isdigit()}
     for found in (
@@ -89,7 +92,9 @@ def find_column(roster: Roster, name: str, wanted: str | None) -> Column | None:
         [i for i in empty if words(titles[i]) == ["assignment", *number]],
     ):
         if len(found) == 1:
-            return Column(roster.heading[found[0]], found[0])
+            heading, is_safe = roster.heading[found[0]], found[0] in empty
+            doubt = f"The import would replace marks in {heading!r}; --column confirms that."
+            return Column(heading, found[0], "" if is_safe else doubt)
     doubt = f"The marks to import are in a new column; --column chooses one of {choices}."
     heading = f"{name} Points Grade" if roster.platform == "Brightspace" else name
     return Column(heading, None, doubt if titles else "")

@@ -90,11 +90,14 @@ def _cross_check(verdicts: dict[File, Verdict], placed: Mapping[File, Place], cl
             confirmed = [key for key, is_confirmed in uploaders[owner].items() if is_confirmed]
             if confirmed != [(origin.platform, origin.account or origin.who)]:
                 reason = f"More than one {origin.platform} account fits {owner}."
-                verdicts[file] = _unassigned(reason, {owner})
+                verdicts[file] = _unassigned(reason, {owner}, clues.with_name(origin.name))
         elif not origin and absent and owner not in typed[file]:
             # Had that student handed in too, this would be a copy, and marked as one.
             reason = f"Its name fits {owner}, but the ID typed in it is that of {listed(absent)}."
             verdicts[file] = _unassigned(reason, {owner}, absent)
+        elif not origin and uploaders and owner not in typed[file]:
+            reason = "Unlike the others, no platform named it, so its own name decided whose it is."
+            verdicts[file] = Verdict(owner, reason)
 
 
 class Owners:

@@ -18,7 +18,7 @@ _BRIGHTSPACE = re.compile(
     r"(?P<date>(?:(?! - ).)*\b20\d\d\b(?:(?! - ).)*\d(?:(?! - ).)*?)(?: - (?P<own>.*)|\.zip)?"
 )
 _CANVAS = re.compile(
-    r"(?![^\W_]+_20[23]\d_\d\d?_)"  # a date is no pair of Canvas's numbers
+    r"(?![^\W_]+_20[23]\d_\d\d?_|gradebook_)"  # not a date, nor Blackboard's whole download
     r"(?:(?P<name>[^\sA-Z]*?)_)??(?P<late>(?:LATE|late)_)?(?:(?P<account>\d+)|anon_[A-Za-z0-9]{5})_"
     r"(?:(?P<upload>\d+)_(?P<own>.+)|(?:text|link)\.html)"
 )
@@ -113,16 +113,29 @@ def _submitters(files: Sequence[File]) -> dict[str, Origin]:
     return origins
 
 
-def _username(head: str, usernames: Sequence[str]) -> str:
-    """The end of TITLE_USERNAME. Both may hold underscores, so known usernames are tried first."""
-    known = [name for name in usernames if head.casefold().endswith(f"_{name.casefold()}")]
-    is_preview = head.lower().endswith("_previewuser")
-    return max(known, key=len, default="_".join(head.split("_")[-1 - is_preview :]))
+def _usernames(files: Sequence[File], known: Sequence[str]) -> dict[str, str]:
+    """The end of each TITLE_USERNAME. Both may hold underscores, so `known` ones tell the title."""
+    found = (_BLACKBOARD.fullmatch(part) for file in files for part in file.parts)
+    heads = {match["head"] for match in found if match}
+    titles = {
+        head[: -len(name)]
+        for head in heads
+        for name in known
+        if head.casefold().endswith(f"_{name.casefold()}")
+    }
+    usernames = {}
+    for head in heads:
+        title = min(filter(head.startswith, titles), key=len, default="")
+        last = "_".join(head.split("_")[-1 - head.lower().endswith("_previewuser") :])
+        usernames[head] = head.removeprefix(title) if title else last
+    return usernames
 
 
 def read_origins(files: Sequence[File], usernames: Sequence[str]) -> dict[File, Origin | None]:
     """Each file's origin, if a platform named it. The platforms' own records are dropped."""
     receipts, submitters = _receipts(files), _submitters(files)
+    logins = _usernames(files, usernames)
+    is_export = any(file.parts[-1] == "submission_metadata.yml" for file in files)
 
     def origin_of(parts: tuple[str, ...], depth: int) -> Origin | None:
         part, rest = parts[depth], parts[depth + 1 :]
@@ -130,7 +143,7 @@ def read_origins(files: Sequence[File], usernames: Sequence[str]) -> dict[File, 
             name = "" if found["name"] == "Participant" else found["name"]
             origin = Origin("Moodle", name, found["account"])
         elif found := _BLACKBOARD.fullmatch(part):
-            name, username = receipts.get(found["head"], ("", _username(found["head"], usernames)))
+            name, username = receipts.get(found["head"], ("", logins[found["head"]]))
             origin = Origin("Blackboard", name, ids=(username,), order=_numbers(found["date"]))
         elif found := _BRIGHTSPACE.fullmatch(part):
             order = _brightspace_time(found["date"])
@@ -140,7 +153,7 @@ def read_origins(files: Sequence[File], usernames: Sequence[str]) -> dict[File, 
             order, late = _numbers(found["upload"] or ""), bool(found["late"])
             origin = Origin("Canvas", name, account, order=order, late=late)
         elif _GRADESCOPE.fullmatch(part) and rest:
-            unknown = Origin("Gradescope", account=part) if submitters else None
+            unknown = Origin("Gradescope", account=part) if is_export else None
             known = submitters.get(part, unknown)
             return known and dataclasses.replace(known, depth=depth, own=rest)
         else:
@@ -151,7 +164,12 @@ def read_origins(files: Sequence[File], usernames: Sequence[str]) -> dict[File, 
     origins = {}
     for file in files:
         found = (origin_of(file.parts, depth) for depth in range(len(file.parts)))
-        origin = next(filter(None, found), None)
-        if not (_is_receipt(file) or (file.parts[-1] in _RECORDS and not origin)):
-            origins[file] = origin
-    return origins
+        origins[file] = next(filter(None, found), None)
+    # A receipt with no file is all that shows of an attempt typed as text, such as a link.
+    with_files = {origin.ids for origin in origins.values() if origin and origin.own}
+    return {
+        file: origin
+        for file, origin in origins.items()
+        if not (_is_receipt(file) and origin and origin.ids in with_files)
+        and (origin or file.parts[-1] not in _RECORDS)
+    }

@@ -169,10 +169,35 @@ def test_a_right_answer_survives_what_surrounds_it(tiny, folder, write):
     assert "`answer`, `double`" in marks.notes[1]
 
 
+def test_cells_out_of_order(tiny, folder, write):
+    blanks = 'def double(x):\n    """Twice x."""\n    ...\nanswer = ...'
+    path = write(
+        folder / "x.ipynb",
+        blanks,
+        "answer = np.array(scale(double(mine)))  # \ud83d",
+        "def scale(values):\n    return [factor * value for value in values]",
+        "factor = 3\nfactor -= 2",
+        "mine = coursework.personal('ann')(0, 1, 4)",
+        "import numpy as np",
+        "%%time\nimport no_such_library\ndef double(x):\n    return sum([x, x])",
+        blanks,
+        "sum = 0",
+    )
+    marks = grade(tiny, path, "ann", 300)
+    assert (marks.score(), marks.doubts) == (10, [])
+    assert "`double`, `factor`, `mine`, `np`, `scale`" in marks.notes[-1]
+
+
 @pytest.mark.parametrize(
     "cells",
     [
-        ["def double(x): return x**2", "double = double(2)", "import lost\nanswer = lost.answer"],
+        [
+            "answer = [k * x for x in (0.274, 1.246, 1.352, 1.782)]\ncoursework.personal('ann')",
+            "def double(x): return x**2",
+            "double = double(2)",
+            "k = 1",
+            "import lost\nk = 2\nnever = defined\ndefined = never",
+        ],
         [
             DOUBLE,
             ANNS,

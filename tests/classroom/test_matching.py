@@ -81,6 +81,8 @@ def graded(rows):
         (PLAIN, f"download/Ann Lee_{BOB}_assignsubmission_file/a.ipynb", "", ANN),
         (BLACKBOARD, f"Task_1_b_roe_{ATTEMPT}_a.ipynb", "", BOB),
         (BLACKBOARD, f"Task_1_roe_{ATTEMPT}_a.ipynb", "", ANN),
+        (BLACKBOARD, f"gradebook_202610_123_Task/Task_roe_{ATTEMPT}_a.ipynb", "", ANN),
+        (PLAIN, ". Ann Lee_31_assignsubmission_file/.ipynb", "", ANN),
         (PLAIN, f"{BRIGHTSPACE}/a.ipynb", "", ANN),
         (PLAIN, f"70-55 - {BOB} - Bö Roe - 2 October 2026 2114 - a - b.ipynb", "", BOB),
         (NAMESAKES, f"Li Wei_31_assignsubmission_file/{BOB}.ipynb", "", BOB),
@@ -155,6 +157,26 @@ def test_a_namesake_who_is_not_on_the_roster_takes_no_mark(rows):
     assert graded(found) == {ANN: f"{BRIGHTSPACE}/a.ipynb"}
 
 
+def test_a_namesake_who_copied_is_not_missing(rows):
+    found = rows(NAMESAKES, {f"Li Wei_{n}_assignsubmission_file/a.ipynb": ANN for n in (31, 32)})
+    assert "may be theirs" in found[BOB].problem
+
+
+def test_a_username_that_ends_in_anothers(rows):
+    own, other = f"Task_1_roe_{ATTEMPT}_a.ipynb", f"Task_1_zed_roe_{ATTEMPT}_a.ipynb"
+    assert graded(rows(BLACKBOARD, {own: "", other: ""})) == {ANN: own, "zed_roe": other}
+
+
+def test_a_receipt_with_no_file_is_not_missing(rows):
+    found = rows(BLACKBOARD, {f"Task_roe_{ATTEMPT}.txt": b"Name: Ann Lee (roe)\nSee my Colab."})
+    assert "not a Jupyter notebook" in found[ANN].problem
+
+
+def test_a_name_unlike_the_platforms_others_is_pointed_out(rows):
+    found = rows(CANVAS, {"leeann_481_77_a.ipynb": "", f"LATE_{BOB}_78_a.ipynb": ""})
+    assert "no platform named it" in found[BOB].doubts[0]
+
+
 def test_a_copy_is_marked_for_its_sender_and_pointed_out(rows):
     found = rows(PLAIN, {f"{ANN}.ipynb": ANN, f"{BOB}.ipynb": ANN})
     assert found[BOB].doubts == [f"The notebook gives the ID '{ANN}'; it was graded with '{BOB}'."]
@@ -181,6 +203,7 @@ def test_an_export_from_gradescope(rows):
     record = f"submission_{BOB}:\n  :submitters:\n  - :name: Ann Lee\n    :sid: '{ANN}'\n"
     files = {"x/submission_metadata.yml": record.encode(), f"x/submission_{BOB}/a.ipynb": ""}
     assert list(graded(rows(PLAIN, files))) == [ANN]
+    assert BOB not in graded(rows(PLAIN, files | {"x/submission_metadata.yml": b"damaged: ["}))
 
 
 def test_without_a_roster(rows):
@@ -218,6 +241,8 @@ def test_a_guess_between_notebooks_is_pointed_out(rows, ipynb):
     row = rows(PLAIN, files)[ANN]
     assert str(row.file) == f"{ANN}/a.ipynb"
     assert "No date or counter" in row.doubts[0]
+    files = {"leeann_481_7_a.ipynb": "", "leeann_481_8_handout.ipynb": ipynb("double = ...")}
+    assert "7_a.ipynb has fewer blanks" in rows(PLAIN, files)[ANN].doubts[0]
 
 
 def test_a_later_attempt_that_cannot_be_graded_is_pointed_out(rows, ipynb):
@@ -264,6 +289,14 @@ def test_no_name_in_a_zip_leads_out_of_the_scratch_folder(tmp_path, zip_of):
     assert len(download.list_files(tmp_path / "all.zip", scratch)) == 3
     assert {path.parent for path in tmp_path.glob("*/**/*") if path.is_file()} == {scratch}
     assert not list(tmp_path.rglob("*.ipynb"))
+
+
+def test_a_download_that_cannot_be_opened(tmp_path, zip_of):
+    data = bytearray(zip_of({"a.ipynb": b""}))
+    data[data.index(b"PK\1\2") + 6] = 127  # the version of zip that it needs
+    (tmp_path / "all.zip").write_bytes(data)
+    with pytest.raises(ValueError, match="damaged"):
+        download.list_files(tmp_path / "all.zip", tmp_path)
 
 
 def test_names_in_unmarked_utf8(tmp_path, zip_of):

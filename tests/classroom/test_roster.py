@@ -151,6 +151,19 @@ def test_marks_for_brightspace(roster):
     ]
 
 
+def test_marks_in_thousands(roster):
+    assert imported(roster(CANVAS.replace("20.00", '"1,000.00"')))[2][-1] == "850"
+
+
+@pytest.mark.parametrize("mark", ["7", "B+", "complete", "85%"])
+def test_no_mark_is_replaced_in_silence(roster, mark):
+    text = "Student,ID,SIS User ID,Section,{} (9)\nAnn,1,7,A," + mark
+    assert find_column(roster(text.format("Essay")), "1-feasibility", None).index is None
+    quiz = roster(text.format("Feasibility quiz"))
+    assert "would replace" in find_column(quiz, "1-feasibility", None).doubt
+    assert not find_column(quiz, "1-feasibility", "Feasibility quiz").doubt
+
+
 def test_other_marks_are_replaced_only_on_request(roster):
     read = roster(CANVAS.replace(",EX,", ",12,"))
     assert "--column" in find_column(read, "1-feasibility", None).doubt
