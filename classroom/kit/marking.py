@@ -148,7 +148,7 @@ def _grade_question(path: str) -> None:
     visible = [result for result in test.test_case_results if not result.test_case.hidden]
     best = sum(result.passed for result in visible)
     pythons = _shadowed()
-    others = [{}, state | pythons]
+    others: list[dict[str, Any]] = [{}, state | pythons]
     others += [pythons | _names.revised(then, _answers) for then in _checked[test.name][2::-1]]
     for other in others:
         if best == len(visible) or any(_TOO_LONG in result.message for result in visible):
