@@ -95,15 +95,19 @@ def _is_receipt(file: File) -> bool:
     return bool(found and not found["own"])
 
 
+def _is_export_record(file: File) -> bool:
+    """Whether it is Gradescope's list of submissions, and not a student's own file of that name."""
+    is_students = any(map(_GRADESCOPE.fullmatch, file.parts))
+    return file.parts[-1] == "submission_metadata.yml" and not is_students
+
+
 def _submitters(files: Sequence[File]) -> dict[str, Origin]:
     """Who made each submission of a Gradescope export, by the name of its folder."""
     import yaml
 
     origins = {}
     for file in files:
-        if file.parts[-1] == "submission_metadata.yml" and not any(
-            map(_GRADESCOPE.fullmatch, file.parts)  # a student's own file of that name
-        ):
+        if _is_export_record(file):
             with contextlib.suppress(yaml.YAMLError, AttributeError, LookupError, TypeError):
                 for folder, record in yaml.load(_text(file), yaml.BaseLoader).items():
                     people = record[":submitters"]
@@ -135,7 +139,7 @@ def read_origins(files: Sequence[File], usernames: Sequence[str]) -> dict[File, 
     """Each file's origin, if a platform named it. The platforms' own records are dropped."""
     receipts, submitters = _receipts(files), _submitters(files)
     logins = _usernames(files, usernames)
-    is_export = any(file.parts[-1] == "submission_metadata.yml" for file in files)
+    is_export = any(map(_is_export_record, files))
 
     def origin_of(parts: tuple[str, ...], depth: int) -> Origin | None:
         part, rest = parts[depth], parts[depth + 1 :]

@@ -206,6 +206,11 @@ def test_an_export_from_gradescope(rows):
     assert BOB not in graded(rows(PLAIN, files | {"x/submission_metadata.yml": b"damaged: ["}))
 
 
+def test_a_students_own_metadata_file_makes_no_export(rows):
+    files = {f"submission_{BOB}/a.ipynb": "", f"submission_{BOB}/submission_metadata.yml": b"a: b"}
+    assert list(graded(rows(PLAIN, files))) == [BOB]
+
+
 def test_without_a_roster(rows):
     names = ["+Jose", "=Jose", "Jose", "José"]
     assert sorted(rows(None, {f"all/{name}.ipynb": "" for name in names})) == names
