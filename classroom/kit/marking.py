@@ -149,7 +149,8 @@ def _grade_question(path: str) -> None:
     best = sum(result.passed for result in visible)
     pythons = _shadowed()
     others: list[dict[str, Any]] = [{}, state | pythons]
-    others += [pythons | _names.revised(then, _answers) for then in _checked[test.name][2::-1]]
+    for then in reversed(_checked[test.name][:3]):
+        others.append(pythons | _names.revised(then, _answers))
     for other in others:
         if best == len(visible) or any(_TOO_LONG in result.message for result in visible):
             break

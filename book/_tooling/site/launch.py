@@ -88,9 +88,9 @@ def _write_notebooks(app: Any, error: Exception | None) -> None:
         (site / folder).mkdir()
     files = {}
     for page, chapter in app.chapters.items():
-        path = export.write(page, chapter.ran, site / "notebooks")
-        files[project.notebook_of(page)] = path.read_bytes()
-        _write_download(site / _download(page), path.read_text(encoding="utf-8"))
+        content = export.write(page, chapter.ran, site / "notebooks").read_bytes()
+        files[project.notebook_of(page)] = content
+        _write_download(site / _download(page), content.decode())
     shutil.make_archive(str(site / "notebooks"), "zip", site, "notebooks")
     try:
         if app.config.browser_edition:
